@@ -17,7 +17,7 @@ import numpy as np
 from analysis._study import table, verdict
 from rankselect import InputError
 from rankselect._reading import limits
-from rankselect._reading.samples import load_samples
+from rankselect._reading.layout.samples import load_samples
 
 DESIGNS = 10
 KINDS = ("long CSV", "decimal commas, title and total", "a comment among the rows", "JSON Lines")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 import rankselect as rs
-from rankselect._select.spans import ranges
+from rankselect._running.spans import ranges
 
 _LOG_SD = 1.0  # a skewness of 6.2
 

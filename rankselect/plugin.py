@@ -12,7 +12,7 @@ from rankselect._present.files import write_table
 from rankselect._present.result import Result
 from rankselect._present.style import COLOURS, GREY, label
 from rankselect._present.text import listing, number, percent, plural, printable
-from rankselect._reading.decode import read_text
+from rankselect._reading.formats.decode import read_text
 
 __all__ = [
     "COLOURS",

@@ -74,7 +74,7 @@ def ordinal(confidence: float, maximize: bool, reading: dict[str, Any], **option
 
 
 def _read(given: dict[str, Any], reading: dict[str, Any]) -> Any:
-    from rankselect._ordinal.pilot_file import read_pilot
+    from rankselect._cli.pilot_file import read_pilot
     from rankselect._reading.read import read
 
     table = read(given["pilot"], **reading)

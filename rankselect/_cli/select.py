@@ -10,7 +10,7 @@ from rankselect._cli.command import OUTPUT, command, confidence_option, maximize
 from rankselect._cli.reading import reading_options
 
 if TYPE_CHECKING:
-    from rankselect._select.selection import Selection
+    from rankselect._select.result import Selection
 
 
 @command
@@ -59,6 +59,6 @@ def select(**options: Any) -> Selection:
     rankselect select clinic.py:simulate --designs 2,3,4 --budget 200
     rankselect select --run './model {design} {seed}' --designs designs.csv --delta 0.5
     """
-    from rankselect._select.command_line import select_from_words
+    from rankselect._cli.simulator import select_from_words
 
     return select_from_words(**options)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from rankselect._compare.findings import Findings
-from rankselect._compare.names import designs
-from rankselect._compare.pairing import Observations
+from rankselect._present.names import designs
 from rankselect._present.text import number, percent, plural
+from rankselect._reading.layout.pairing import Observations
 from rankselect._stats.skew import doubtful
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from rankselect import _checks
 from rankselect._compare import cautions
 from rankselect._compare.findings import Findings
-from rankselect._compare.pairing import Observations, observations
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError, suggest
-from rankselect._reading.samples import load_samples
+from rankselect._reading.layout.pairing import Observations, observations
+from rankselect._reading.layout.samples import load_samples
 from rankselect._stats.contrasts import Paired
 from rankselect._stats.ranks import ranks
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._compare.pairing import Observations
-from rankselect._estimate import Estimate
+from rankselect._reading.layout.pairing import Observations
 from rankselect._stats import pairwise, ranks
 from rankselect._stats.best import Standing, against_best
 from rankselect._stats.contrasts import Contrasts, Paired
+from rankselect._stats.estimate import Estimate
 
 
 @dataclass(frozen=True)

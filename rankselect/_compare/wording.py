@@ -3,7 +3,7 @@
 import math
 
 from rankselect._compare.findings import Findings
-from rankselect._compare.names import called, designs, listed
+from rankselect._present.names import called, designs, listed
 from rankselect._present.text import number, percent, plural, printable
 from rankselect._stats.ranks import friedman
 

@@ -13,7 +13,7 @@ from rankselect._ordinal.classes import MEANINGS, class_curve, stretched
 from rankselect._ordinal.curve import PerformanceCurve, performance_curve
 from rankselect._ordinal.smallest import smallest
 from rankselect._present.text import number, percent, plural
-from rankselect._streams import generator
+from rankselect._running.streams import generator
 
 Curve = str | ArrayLike | PerformanceCurve | None
 

@@ -13,9 +13,9 @@ from rankselect import _checks
 from rankselect._errors import InputError, SimulationError
 from rankselect._ordinal.costs import as_costs
 from rankselect._present.text import printable
-from rankselect._select.designs import Designs
-from rankselect._select.simulator import chosen_output, is_batched, named_outputs
-from rankselect._streams import Streams
+from rankselect._running.designs import Designs
+from rankselect._running.simulator import chosen_output, is_batched, named_outputs
+from rankselect._running.streams import Streams
 
 _SAMPLED_BY_DEFAULT = 1000
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from rankselect._select.selection import Selection
+    from rankselect._select.result import Selection
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

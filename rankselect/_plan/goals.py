@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rankselect._compare.names import designs
 from rankselect._errors import InputError
 from rankselect._plan.budget import Split, splitter
 from rankselect._plan.pilot import Pilot
+from rankselect._present.names import designs
 from rankselect._present.text import number, percent
 from rankselect._stats import sizes
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rankselect._compare.pairing import Observations
+from rankselect._reading.layout.pairing import Observations
 from rankselect._stats.contrasts import Independent, Paired
 
 

@@ -4,14 +4,14 @@ from typing import Any
 
 from rankselect import _checks
 from rankselect._compare import cautions
-from rankselect._compare.names import designs
-from rankselect._compare.pairing import observations
 from rankselect._errors import InputError
 from rankselect._plan import goals
 from rankselect._plan.pilot import Pilot
 from rankselect._plan.result import Plan
+from rankselect._present.names import designs
 from rankselect._present.text import listing
-from rankselect._reading.samples import load_samples
+from rankselect._reading.layout.pairing import observations
+from rankselect._reading.layout.samples import load_samples
 
 _SMALL_PILOT = 10
 _MOST_REPLICATIONS = 10**12

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from rankselect._errors import InputError
-from rankselect._reading import (
+from rankselect._reading.formats import (
     arena,
     delimited,
     documents,
@@ -17,11 +17,11 @@ from rankselect._reading import (
     studies,
     workbook,
 )
-from rankselect._reading.assemble import Options
-from rankselect._reading.decode import decode, read_bytes, source_name
-from rankselect._reading.dialect import check_separator
+from rankselect._reading.formats.assemble import Options
+from rankselect._reading.formats.decode import decode, read_bytes, source_name
+from rankselect._reading.formats.dialect import check_separator
 from rankselect._reading.table import Table
-from rankselect._select.journal import is_journal
+from rankselect._running.journal import is_journal
 
 _DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 

@@ -11,15 +11,15 @@ from scipy.special import stdtrit
 
 from rankselect import _checks
 from rankselect._errors import InputError, SimulationError
-from rankselect._estimate import Estimate
 from rankselect._present.text import plural, printable
+from rankselect._running.streams import Streams, generator
 from rankselect._search.allowance import Allowance
 from rankselect._search.choice import Choice, choose
 from rankselect._search.identity import key_of, snapshot
 from rankselect._search.models import as_model
 from rankselect._search.objective import Values, objective_of
 from rankselect._stats.differences import difference
-from rankselect._streams import Streams, generator
+from rankselect._stats.estimate import Estimate
 
 _REMEMBERED = 2000  # designs for each set of scenarios
 _OBSERVATIONS = 40  # of a design in `best`, on average, beyond which scenarios go in blocks

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from rankselect._errors import InputError, SimulationError
 from rankselect._present.text import printable
-from rankselect._select.simulator import chosen_output, is_batched, many_values, one_value
-from rankselect._streams import Streams
+from rankselect._running.simulator import chosen_output, is_batched, many_values, one_value
+from rankselect._running.streams import Streams
 
 
 class ScenarioModel(Protocol):

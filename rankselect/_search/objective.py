@@ -14,8 +14,8 @@ from scipy.special import bdtr
 
 from rankselect import _checks
 from rankselect._errors import InputError
-from rankselect._estimate import Estimate
 from rankselect._present.text import number
+from rankselect._stats.estimate import Estimate
 
 Values = NDArray[np.floating]
 _SECTIONS = 20  # of a quantile's scenarios, when there are enough for so many

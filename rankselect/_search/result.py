@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankselect._estimate import Estimate
 from rankselect._present import style
 from rankselect._present.result import Result
 from rankselect._present.text import percent, plural, printable
+from rankselect._stats.estimate import Estimate
 from rankselect._stats.skew import third_moment
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ from rankselect._compare.compare import compare
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError
 from rankselect._present.text import plural
+from rankselect._running.streams import generator
 from rankselect._search.final import fresh_values
 from rankselect._search.judge import Judge
 from rankselect._search.search import Producer, search
-from rankselect._streams import generator
 
 _JUDGING = ("maximize", "quantile", "deadline", "value")
 

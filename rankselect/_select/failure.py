@@ -3,9 +3,9 @@
 import shlex
 
 from rankselect._errors import InputError, SimulationError
-from rankselect._select.external import Command
+from rankselect._running.external import Command
+from rankselect._running.task import Failure, Task
 from rankselect._select.study import Study
-from rankselect._select.task import Failure, Task
 
 
 def explain(failure: Failure, study: Study, task: Task) -> Exception:

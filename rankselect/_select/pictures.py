@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from rankselect._select.selection import Selection
+    from rankselect._select.result import Selection
 
 _NAMED = 25
 _STEPS = 2000

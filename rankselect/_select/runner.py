@@ -6,11 +6,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 import numpy as np
 
 from rankselect._errors import InputError, SimulationError
+from rankselect._running.spans import Spans
+from rankselect._running.task import Failure, Report, Task
+from rankselect._running.workers import Workers
 from rankselect._select.failure import explain
-from rankselect._select.spans import Spans
 from rankselect._select.study import Study
-from rankselect._select.task import Failure, Report, Task
-from rankselect._select.workers import Workers
 
 _SHORTEST = 0.004  # seconds: a share must outweigh the millisecond or so that sending it takes
 _SHORTEST_AFAR = 0.02

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankselect._select.spans import ranges
+from rankselect._running.spans import ranges
 
 _BLOCK = 500_000  # values handled at once, which bounds the temporary arrays
 

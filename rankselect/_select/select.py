@@ -10,14 +10,14 @@ from typing import Any
 
 from rankselect import _checks
 from rankselect._errors import InputError
-from rankselect._select.external import Command
+from rankselect._running.external import Command
+from rankselect._running.simulator import is_batched
+from rankselect._running.task import Task
+from rankselect._running.workers import hire
 from rankselect._select.progress import showing
+from rankselect._select.result import Selection
 from rankselect._select.runner import Runner
-from rankselect._select.selection import Selection
-from rankselect._select.simulator import is_batched
 from rankselect._select.study import Study
-from rankselect._select.task import Task
-from rankselect._select.workers import hire
 
 _RNG_IGNORED = (
     "The simulator varies but does not seem to draw from rng. Its runs cannot be repeated, its "

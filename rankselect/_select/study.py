@@ -9,17 +9,17 @@ from typing import Any, NoReturn
 import numpy as np
 
 from rankselect._errors import InputError
+from rankselect._running.designs import Designs
+from rankselect._running.journal import Journal
+from rankselect._running.simulator import many_values, named_outputs, one_value
+from rankselect._running.spans import Spans, ranges
+from rankselect._running.streams import Streams, stream
+from rankselect._running.task import Source
 from rankselect._select import options
-from rankselect._select.designs import Designs
-from rankselect._select.journal import Journal
 from rankselect._select.procedures import PROCEDURES
 from rankselect._select.procedures.base import Draw, Outcome, Steps, smallest
+from rankselect._select.result import Selection
 from rankselect._select.samples import Samples
-from rankselect._select.selection import Selection
-from rankselect._select.simulator import many_values, named_outputs, one_value
-from rankselect._select.spans import Spans, ranges
-from rankselect._select.task import Source
-from rankselect._streams import Streams, stream
 
 _LARGEST_BATCH = 10_000  # bounds a simulator's memory, and the work that a crash can lose
 _LARGEST_ROUND = 200_000_000

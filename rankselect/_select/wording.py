@@ -10,7 +10,7 @@ from rankselect._select import evidence
 from rankselect._select.procedures import PROCEDURES
 
 if TYPE_CHECKING:
-    from rankselect._select.selection import Selection
+    from rankselect._select.result import Selection
 
 _CLEAR = 0.8  # below this estimated chance, the first sentence claims no winner
 

@@ -11,10 +11,10 @@ import numpy as np
 from rankselect import _checks
 from rankselect._errors import InputError
 from rankselect._present.text import number, plural, printable
-from rankselect._reading import roles
 from rankselect._reading.column import Column
+from rankselect._reading.layout import roles
+from rankselect._reading.layout.samples import Samples, load_samples
 from rankselect._reading.read import as_table
-from rankselect._reading.samples import Samples, load_samples
 from rankselect._reading.table import Table, quoted
 from rankselect._survival import flags
 from rankselect._survival.flags import Flag

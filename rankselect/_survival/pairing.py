@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rankselect._compare.pairing import observations
 from rankselect._errors import InputError
-from rankselect._reading.samples import Samples
+from rankselect._reading.layout.pairing import observations
+from rankselect._reading.layout.samples import Samples
 from rankselect._survival.durations import Durations
 
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.text import plural
-from rankselect._reading import names, roles
+from rankselect._reading import names
+from rankselect._reading.layout import roles
 from rankselect._reading.table import Table, quoted
 from rankselect._warmup import clock
 from rankselect._warmup.layout import Column, Layout, find_layout

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from rankselect._estimate import Estimate
 from rankselect._stats import skew
+from rankselect._stats.estimate import Estimate
 from rankselect._warmup.drift import serial_ratio, worth
 from rankselect._warmup.runs import Floats, Runs
 

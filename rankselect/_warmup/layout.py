@@ -10,7 +10,8 @@ from itertools import chain
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._reading import names, roles
+from rankselect._reading import names
+from rankselect._reading.layout import roles
 from rankselect._reading.table import Table
 from rankselect._warmup import clock
 from rankselect._warmup.runs import Ints

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 from rankselect._errors import InputError
 from rankselect._present.result import Result
 from rankselect._present.text import listing, number, percent, plural, printable
-from rankselect._warmup import plot
+from rankselect._warmup import pictures
 from rankselect._warmup.drift import FEWEST
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from rankselect._estimate import Estimate
+    from rankselect._stats.estimate import Estimate
     from rankselect._warmup.judge import Finding
     from rankselect._warmup.series import Trim
 
@@ -278,7 +278,7 @@ class Warmup(Result):
         position = self.cut if self.cut_time is None else self.cut_time
         return {
             "welch": partial(
-                plot.welch,
+                pictures.welch,
                 findings=self._findings,
                 cut=position if self._settled or self.method == "given" else None,
                 value=self._value,

@@ -1,7 +1,7 @@
 import pytest
 
+from rankselect._reading.layout.samples import load_samples
 from rankselect._reading.read import read
-from rankselect._reading.samples import load_samples
 
 
 @pytest.fixture

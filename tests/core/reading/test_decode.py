@@ -4,7 +4,7 @@ import pytest
 
 from rankselect import InputError
 from rankselect._reading import limits
-from rankselect._reading.decode import read_text
+from rankselect._reading.formats.decode import read_text
 from tests.core.reading.helpers import notes
 
 TEXT = "name,cost €\nCafé,1\n"

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import rankselect as rs
-from rankselect._reading.samples import load_samples
+from rankselect._reading.layout.samples import load_samples
 from tests.core.reading.helpers import labels, notes, values
 
 NETLOGO = """\

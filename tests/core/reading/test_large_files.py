@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from rankselect import InputError, read
-from rankselect._reading import delimited, grid, limits
+from rankselect._reading import limits
+from rankselect._reading.formats import delimited, grid
 
 VALUES = np.random.default_rng(1).normal(size=120).tolist()
 ROWS = [f"{'007' if i % 2 else 'NA'},{i // 2},{value!r}" for i, value in enumerate(VALUES)]

@@ -6,8 +6,8 @@ import pytest
 
 from rankselect import InputError, read
 from rankselect._reading import limits
+from rankselect._reading.layout.samples import load_samples
 from rankselect._reading.read import as_table
-from rankselect._reading.samples import load_samples
 from tests.core.reading.helpers import LONG, VALUES, WIDE, labels, notes, values
 
 FRAME = pd.DataFrame(

@@ -4,7 +4,7 @@ from click.testing import CliRunner
 
 from rankselect import InputError, read
 from rankselect._cli.reading import column_options, table_argument
-from rankselect._reading.samples import load_samples
+from rankselect._reading.layout.samples import load_samples
 from tests.core.reading.helpers import LONG, VALUES, WIDE, labels, notes, values
 
 

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from rankselect._select.design_file import read_designs
+from rankselect._cli.design_file import read_designs
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX commands")
 

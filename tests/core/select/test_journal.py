@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import rankselect as rs
-from rankselect._select.journal import is_journal, journal_frame
+from rankselect._running.journal import is_journal, journal_frame
 from tests.core.select.models import assert_same, goal_for, normal, partly_common
 
 MEANS = [0.5, 0.0, 0.25]

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rankselect as rs
+from rankselect._running.spans import Spans
+from rankselect._running.streams import Streams
 from rankselect._select import samples as samples_module
 from rankselect._select.runner import _Queue
 from rankselect._select.samples import Samples
-from rankselect._select.spans import Spans
-from rankselect._streams import Streams
 
 spans = st.lists(st.tuples(st.integers(0, 20), st.integers(1, 9)), min_size=1, max_size=5).map(
     lambda rows: Spans.of(np.arange(len(rows)), *np.array(rows).T)

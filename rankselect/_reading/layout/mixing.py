@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._reading import names, roles
+from rankselect._reading import names
 from rankselect._reading.column import combine
-from rankselect._reading.patterns import has_levels, is_grouping, is_planned
+from rankselect._reading.layout import roles
+from rankselect._reading.layout.patterns import has_levels, is_grouping, is_planned
 from rankselect._reading.table import Table, quoted
 
 

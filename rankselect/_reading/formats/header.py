@@ -10,7 +10,7 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._reading import names, spelling
-from rankselect._reading.dialect import Row
+from rankselect._reading.formats.dialect import Row
 
 _LOOK = 40  # so many columns are enough to tell a header from data
 _UNIT = re.compile(

@@ -9,7 +9,8 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.text import plural
-from rankselect._reading import names, roles
+from rankselect._reading import names
+from rankselect._reading.layout import roles
 from rankselect._reading.table import Table, quoted
 
 _CRUDE = re.compile(r"crude|rough|approx|surrogate|coarse|cheap|proxy", re.IGNORECASE)

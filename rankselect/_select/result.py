@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import stdtrit
 
-from rankselect._estimate import Estimate
 from rankselect._present.result import Result
+from rankselect._running.designs import Designs
 from rankselect._select import evidence, pictures, wording
-from rankselect._select.designs import Designs
 from rankselect._select.procedures.base import Goal, Outcome
 from rankselect._select.samples import Samples
+from rankselect._stats.estimate import Estimate
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from rankselect._errors import InputError, suggest
-from rankselect._select.simulator import batched, is_batched
+from rankselect._running.simulator import batched, is_batched
 
 
 class ModelFunction:

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from rankselect import _checks
+from rankselect._cli import model_file
+from rankselect._cli.design_file import read_designs
 from rankselect._errors import InputError
-from rankselect._select import model_file
-from rankselect._select.design_file import read_designs
-from rankselect._select.external import Command
+from rankselect._running.external import Command
+from rankselect._select.result import Selection
 from rankselect._select.select import select
-from rankselect._select.selection import Selection
 
 _TIMEOUT = 3600.0
 _UNSEEDED = (

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._reading import exports, limits, objects
-from rankselect._reading.assemble import Options, assemble
+from rankselect._reading import limits
 from rankselect._reading.column import Column, as_text
-from rankselect._reading.dialect import Row
-from rankselect._reading.grid import from_grid
+from rankselect._reading.formats import exports, objects
+from rankselect._reading.formats.assemble import Options, assemble
+from rankselect._reading.formats.dialect import Row
+from rankselect._reading.formats.grid import from_grid
 from rankselect._reading.table import Part, Table, fold, quoted
 
 _OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|("|-?\d|null|NaN)[^\]]*\]\s*($|\[)))')

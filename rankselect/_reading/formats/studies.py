@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from rankselect._errors import InputError
-from rankselect._reading.objects import from_frame
+from rankselect._reading.formats.objects import from_frame
 from rankselect._reading.table import Table
-from rankselect._select.journal import journal_frame
+from rankselect._running.journal import journal_frame
 
 
 def from_journal(path: str | os.PathLike[str], source: str) -> Table:

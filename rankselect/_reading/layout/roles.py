@@ -10,7 +10,7 @@ from rankselect._errors import InputError
 from rankselect._present.text import listing
 from rankselect._reading import names
 from rankselect._reading.column import combine, first_rows
-from rankselect._reading.patterns import (
+from rankselect._reading.layout.patterns import (
     has_levels,
     is_grouping,
     is_measured,

@@ -11,9 +11,9 @@ import numpy as np
 from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import limits, names
-from rankselect._reading.assemble import Options, assemble
 from rankselect._reading.column import Column, combine, first_rows
-from rankselect._reading.delimited import from_text
+from rankselect._reading.formats.assemble import Options, assemble
+from rankselect._reading.formats.delimited import from_text
 from rankselect._reading.table import Part, Table, distinct_names, quoted
 
 _RUN, _STEP = "[run number]", "[step]"

@@ -11,8 +11,8 @@ import pandas as pd
 
 from rankselect._errors import InputError
 from rankselect._reading import limits
-from rankselect._reading.assemble import assemble
 from rankselect._reading.column import Column, as_text, stack
+from rankselect._reading.formats.assemble import assemble
 from rankselect._reading.table import Part, Table
 
 

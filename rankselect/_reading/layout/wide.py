@@ -12,9 +12,16 @@ from typing import Any
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._reading import names, roles
+from rankselect._reading import names
 from rankselect._reading.column import Column
-from rankselect._reading.patterns import counts_up, has_levels, is_measured, is_planned, is_whole
+from rankselect._reading.layout import roles
+from rankselect._reading.layout.patterns import (
+    counts_up,
+    has_levels,
+    is_measured,
+    is_planned,
+    is_whole,
+)
 from rankselect._reading.table import Part, Table, quoted
 
 _ESCAPE = "If each column of numbers is a design, give --value '*'."

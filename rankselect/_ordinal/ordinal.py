@@ -15,8 +15,8 @@ from rankselect._ordinal.alignment import Curve, align, check_size
 from rankselect._ordinal.candidates import Candidates, crude_costs, draw_candidates
 from rankselect._ordinal.curve import LEAST_PILOT, PerformanceCurve, performance_curve
 from rankselect._ordinal.result import OrdinalSelection
+from rankselect._running.streams import generator
 from rankselect._select.select import select
-from rankselect._streams import generator
 
 _PILOT_REPLICATIONS = 10
 _PILOT_OPTIONS = ("crn", "value", "workers", "executor", "progress")

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._select.external import Command, CommandError
-from rankselect._select.simulator import LARGEST, many_values, named_outputs, one_value
-from rankselect._select.spans import Spans
-from rankselect._streams import Streams
+from rankselect._running.external import Command, CommandError
+from rankselect._running.simulator import LARGEST, many_values, named_outputs, one_value
+from rankselect._running.spans import Spans
+from rankselect._running.streams import Streams
 
 Record = Callable[[int, int, Any, Any], None]
 """Takes a design's position, a first replication, the checked values and the raw output."""

@@ -14,9 +14,9 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.result import strict
-from rankselect._select.designs import Designs
-from rankselect._select.spans import Spans, ranges
-from rankselect._select.task import numeric_outputs
+from rankselect._running.designs import Designs
+from rankselect._running.spans import Spans, ranges
+from rankselect._running.task import numeric_outputs
 
 if TYPE_CHECKING:
     import pandas as pd

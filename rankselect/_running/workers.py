@@ -13,9 +13,9 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
 from rankselect._errors import InputError
-from rankselect._select.external import Command
-from rankselect._select.spans import Spans
-from rankselect._select.task import Report, Task
+from rankselect._running.external import Command
+from rankselect._running.spans import Spans
+from rankselect._running.task import Report, Task
 
 _loaded: dict[str, Task] = {}
 

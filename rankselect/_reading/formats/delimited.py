@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rankselect._reading import dialect, limits, spelling
-from rankselect._reading.assemble import Options
+from rankselect._reading import limits, spelling
 from rankselect._reading.column import Column
-from rankselect._reading.dialect import SPACE, Row
-from rankselect._reading.grid import from_grid
+from rankselect._reading.formats import dialect
+from rankselect._reading.formats.assemble import Options
+from rankselect._reading.formats.dialect import SPACE, Row
+from rankselect._reading.formats.grid import from_grid
 from rankselect._reading.table import Table
 
 LARGE = 2**19  # bytes; below this the csv module is as quick

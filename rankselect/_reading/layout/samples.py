@@ -11,7 +11,8 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.text import listing, plural
-from rankselect._reading import limits, mixing, roles, wide
+from rankselect._reading import limits
+from rankselect._reading.layout import mixing, roles, wide
 from rankselect._reading.read import as_table
 from rankselect._reading.table import Table, quoted
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._reading import limits
-from rankselect._reading.assemble import Options, assemble
 from rankselect._reading.column import Column, stack
-from rankselect._reading.dialect import SPACE, Row
-from rankselect._reading.header import find_start, is_comment
+from rankselect._reading.formats.assemble import Options, assemble
+from rankselect._reading.formats.dialect import SPACE, Row
+from rankselect._reading.formats.header import find_start, is_comment
+from rankselect._reading.formats.tidy import Body, skipped, tidy
 from rankselect._reading.table import Part, Table
-from rankselect._reading.tidy import Body, skipped, tidy
 
 Shortcut = Callable[[list[Row], int], tuple[list[Column], np.ndarray] | None]
 """Given the first rows of data and the width: all columns and their line numbers, or None."""

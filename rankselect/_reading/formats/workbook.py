@@ -11,10 +11,10 @@ from typing import Any
 
 from rankselect._errors import InputError, suggest
 from rankselect._reading import limits
-from rankselect._reading.assemble import Options
 from rankselect._reading.column import as_text
-from rankselect._reading.dialect import Row
-from rankselect._reading.grid import from_grid
+from rankselect._reading.formats.assemble import Options
+from rankselect._reading.formats.dialect import Row
+from rankselect._reading.formats.grid import from_grid
 from rankselect._reading.table import Table, fold, quoted
 
 

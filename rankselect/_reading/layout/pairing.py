@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import gammaln
 
-from rankselect._compare.names import called, designs
 from rankselect._errors import InputError
+from rankselect._present.names import called, designs
 from rankselect._present.text import plural
 from rankselect._stats.contrasts import Contrasts, Independent, Paired
 
 if TYPE_CHECKING:
-    from rankselect._reading.samples import Samples
+    from rankselect._reading.layout.samples import Samples
 
 # Pairing discards what a pair does not share, so it is chosen only when that is little.
 _NEARLY_ALL = 0.8

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rankselect._errors import InputError
-from rankselect._reading.assemble import Options, assemble
 from rankselect._reading.column import Column
+from rankselect._reading.formats.assemble import Options, assemble
 from rankselect._reading.table import Part, Table, distinct_names
 
 _REPLICATION = re.compile(r"\s*Summary for Replication (\d+) of (\d+)")

@@ -1,0 +1,1 @@
+"""From a `Table` to each design's samples."""

@@ -1,0 +1,1 @@
+"""Running simulators: streams, workers, other programs, journals and progress."""
