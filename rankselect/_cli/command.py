@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rankselect._errors import InputError, SimulationError
+from rankselect._present import text
 
 if TYPE_CHECKING:
     from rankselect._present.result import Result
@@ -47,9 +48,7 @@ class _Command(click.Command):
             self._guard_files(ctx.params)
             as_json, report = ctx.params.pop("as_json"), ctx.params.pop("report")
             result = super().invoke(ctx)
-            click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else str(result))
-            for warning in result.warnings:
-                click.echo(f"Warning: {warning}", err=True)
+            _print(result, as_json)
             if report:
                 result.report(report)
         except (InputError, SimulationError) as error:
@@ -72,6 +71,17 @@ class _Command(click.Command):
                         f"{output.opts[0]} would overwrite {path}, which this command also uses. "
                         "Choose another name."
                     )
+
+
+def _print(result: Result, as_json: bool) -> None:
+    """The result on stdout, and its warnings on stderr alone."""
+    warnings = "\n".join(map(text.warning, result.warnings))
+    if as_json:
+        click.echo(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        click.echo(str(result).removesuffix(warnings).rstrip("\n"))
+    if warnings:
+        click.echo(warnings, err=True)
 
 
 def _words(value: Any) -> Iterator[str]:

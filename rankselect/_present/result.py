@@ -36,9 +36,14 @@ class Result(ABC):
     def table(self) -> pd.DataFrame:
         """The main table, its most important rows first."""
 
+    @property
+    def provisional(self) -> bool:
+        """Whether the data give reason to doubt the stated confidence. The answer then says why."""
+        return False
+
     @abstractmethod
     def _json(self) -> dict[str, Any]:
-        """The keys of `to_dict`, besides ``answer`` and ``warnings``."""
+        """The keys of `to_dict`, besides ``answer``, ``provisional`` and ``warnings``."""
 
     @abstractmethod
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
@@ -58,7 +63,8 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values, with None for what is undefined."""
-        return strict({"answer": self.answer, **self._json(), "warnings": self.warnings})
+        opening = {"answer": self.answer, "provisional": self.provisional}
+        return strict({**opening, **self._json(), "warnings": self.warnings})
 
     def plot(self, ax: Axes | None = None, *, kind: str | None = None) -> Axes:
         """Draw the main picture, or the one named by `kind`, and return its axes."""
@@ -79,10 +85,11 @@ class Result(ABC):
             for caption, table in self._tables().items()
             if len(table)
         ]
-        return "\n\n".join(filter(None, [self.answer, *tables, "\n".join(self._notes())]))
+        notes = [*self._notes(), *(text.warning(warning) for warning in self.warnings)]
+        return "\n\n".join(filter(None, [self.answer, *tables, "\n".join(notes)]))
 
     def __repr__(self) -> str:
-        return "\n".join([str(self), *(f"Warning: {warning}" for warning in self.warnings)])
+        return str(self)
 
     def _repr_html_(self) -> str:
         return page.fragment(self)

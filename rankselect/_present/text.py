@@ -43,6 +43,10 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def warning(sentence: str) -> str:
+    return f"Warning: {sentence}"
+
+
 def printable(name: object, *, width: int = 60) -> str:
     """A user's text on one line, without control characters, cut in the middle if too long."""
     text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(name))

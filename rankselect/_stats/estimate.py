@@ -6,9 +6,10 @@ from typing import Self, SupportsInt
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv
 
 from rankselect._present.text import number
+from rankselect._stats.interval import t_quantile
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Estimate:
             return cls(mean, -math.inf, math.inf, n)
         if sample.min() == sample.max():  # summing would leave rounding noise
             return cls(float(sample[0]), float(sample[0]), float(sample[0]), n)
-        half = float(stdtrit(n - 1, (1 + confidence) / 2) * sample.std(ddof=1) / math.sqrt(n))
+        half = float(t_quantile(n - 1, (1 - confidence) / 2) * sample.std(ddof=1) / math.sqrt(n))
         return cls(mean, mean - half, mean + half, n)
 
     @classmethod
