@@ -1,6 +1,6 @@
 """The numbers of a comparison, each computed when first needed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -104,6 +104,20 @@ class Findings:
             return self._frame(pairwise.all_pairs(self.contrasts, self.order, error))
         pairs = pairwise.against_control(self.contrasts, self.order, self.control, error)
         return self._frame([pairs])
+
+    def pair_blocks(self) -> Iterator[pd.DataFrame]:
+        """The rows of `pairs`, those with one design at a time."""
+        if self.control is not None:
+            yield self.pairs.copy()
+            return
+        every = (self.contrasts, self.order, 1 - self.confidence)
+        if self.by_rank:  # Holm's adjustment needs every p-value first
+            p = ranks.holm(np.concatenate([b.unadjusted for b in pairwise.all_pairs(*every)]))
+        for block in pairwise.all_pairs(*every):
+            frame = self._frame([block])
+            if self.by_rank:
+                frame["p"], p = p[: len(frame)], p[len(frame) :]
+            yield frame
 
     def leading_pairs(self) -> pd.DataFrame:
         """The first rows of `pairs`: those with the control, or else with the best."""

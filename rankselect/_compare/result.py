@@ -1,6 +1,6 @@
 """The result of `compare`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -62,6 +62,10 @@ class Comparison(Result):
     def pairs(self) -> pd.DataFrame:
         """Design `a` minus design `b`, with simultaneous intervals and adjusted p-values."""
         return self._found.pairs.copy()
+
+    def pair_blocks(self) -> Iterator[pd.DataFrame]:
+        """The rows of `pairs` in small tables, for when all of them would not fit in memory."""
+        return self._found.pair_blocks()
 
     @property
     def pairing_gain(self) -> float | None:
