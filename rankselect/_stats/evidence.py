@@ -138,9 +138,8 @@ class Evidence:
             both, rounding = ~np.isnan(values), ROUNDING * np.maximum(size[others], size[base])
             return Shape.of_joined(values[both], both.sum(axis=1), rounding)
 
-        binary = any(all(((s == 0) | (s == one)).all() for s in samples) for one in (1, -1))
         paired = None if matrix is None else gaps
-        return cls(shape, paired, series, binary=binary, significant=significant)
+        return cls(shape, paired, series, binary=is_binary(samples), significant=significant)
 
     def below(self, designs: ArrayLike, base: int | None = None) -> Exposure:
         """The lower side of each design's mean or, with `base`, of its mean less that of `base`."""
@@ -149,6 +148,13 @@ class Evidence:
     def above(self, designs: ArrayLike, base: int | None = None) -> Exposure:
         """The upper side."""
         return self._exposure(np.atleast_1d(designs), base, 1)
+
+    def either_side(
+        self, designs: ArrayLike, base: int | None, room: ArrayLike, tail: float
+    ) -> Doubt | None:
+        """Test both sides. With a `room` of 0 the claims are the t intervals themselves."""
+        sides = self.below(designs, base), self.above(designs, base)
+        return first_of(*(side.doubt(room, tail) for side in sides))
 
     @cached_property
     def jumps(self) -> np.ndarray:
@@ -234,6 +240,26 @@ class Evidence:
         correlation = dependence.serial_correlations(own).max(initial=0)
         inflation = min((1 + correlation) / max(1 - correlation, 1e-9), 1e9)
         return {"serial": np.full(len(designs), inflation)} if correlation else {}
+
+
+def doubt_of_mean(values: ArrayLike, confidence: float, *, shares: bool = True) -> Doubt | None:
+    """Whether the t interval of one sample's mean is in doubt. An endless one never is.
+
+    `shares` says that values of 0 and 1 get the exact interval of a share in its place.
+    """
+    sample = np.asarray(values, dtype=float).ravel()
+    if sample.size < 2 or not np.isfinite(sample).all():
+        return None
+    binary = shares and is_binary([sample])
+    evidence = Evidence(
+        Shape.of([sample]), None, lambda *_: sample, binary=binary, significant=True
+    )
+    return evidence.either_side(0, None, 0.0, (1 - confidence) / 2)
+
+
+def is_binary(samples: Sequence[np.ndarray]) -> bool:
+    """Whether every value is 0 or 1 (or, negated, 0 or −1)."""
+    return any(all(((s == 0) | (s == one)).all() for s in samples) for one in (1, -1))
 
 
 def first_of(*doubts: Doubt | None) -> Doubt | None:
