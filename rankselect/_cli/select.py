@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from rankselect._cli.command import OUTPUT, command, confidence_option, maximize_option, seed_option
+from rankselect._cli.command import command, confidence_option, maximize_option, seed_option
 from rankselect._cli.reading import reading_options
+from rankselect._cli.simulator import UNSEEDED, Named, simulator, simulator_options
 
 if TYPE_CHECKING:
     from rankselect._select.result import Selection
 
 
 @command
-@click.argument("model", required=False, metavar="[MODEL.py:FUNCTION]")
-@click.option(
-    "--run",
-    metavar="COMMAND",
-    help="An external simulator that prints its output last. It may use {design}, {seed}, "
-    "{replication} and any {column} of the designs file.",
-)
 @click.option(
     "--designs", required=True, metavar="FILE|a,b,c", help="A list, or a table with a row for each."
 )
@@ -39,17 +34,9 @@ if TYPE_CHECKING:
 @click.option("--first-stage", type=int, metavar="N", help="First replications of every design.")
 @click.option("--crn/--no-crn", default=True, help="Give every design the same random numbers.")
 @seed_option
-@click.option("--workers", type=int, default=1, metavar="N", help="Local processes to use.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
-@click.option(
-    "--timeout", type=float, metavar="SECONDS", help="Limit on one run of --run.  [default: 3600]"
-)
-@click.option(
-    "--journal", type=OUTPUT, metavar="FILE", help="Record every replication, and resume from it."
-)
-@click.option("--progress/--no-progress", default=None, help="[default: on a terminal]")
+@simulator_options
 @reading_options
-def select(**options: Any) -> Selection:
+def select(named: Named, designs: str, reading: dict[str, Any], **options: Any) -> Selection:
     """Run a simulator to find the best design.
 
     FUNCTION(design, rng) runs one replication and returns a number. Give --budget, or --delta
@@ -59,6 +46,13 @@ def select(**options: Any) -> Selection:
     rankselect select clinic.py:simulate --designs 2,3,4 --budget 200
     rankselect select --run './model {design} {seed}' --designs designs.csv --delta 0.5
     """
-    from rankselect._cli.simulator import select_from_words
+    from rankselect._cli.design_file import read_designs
+    from rankselect._select.select import select
 
-    return select_from_words(**options)
+    listed = read_designs(designs, **reading)
+    items = listed.for_python() if named.run is None else listed.for_command()
+    with simulator(named, items.values(), options["journal"]) as (simulate, executor, seeded):
+        options["crn"] &= seeded
+        result = select(simulate, items, executor=executor, **options)
+    cautions = (*listed.notes, *([] if seeded else [UNSEEDED]), *result._cautions)
+    return dataclasses.replace(result, seed=result.seed if seeded else None, _cautions=cautions)

@@ -1,71 +1,139 @@
-"""`select` with the simulator and the designs given as words."""
+"""The simulator that a command names, and where it runs: the options, and what they set up."""
+
+from __future__ import annotations
 
 import contextlib
-import dataclasses
-import signal
+import functools
 import sys
-import threading
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
 
 from rankselect import _checks
-from rankselect._cli import model_file
-from rankselect._cli.design_file import read_designs
+from rankselect._cli.command import OUTPUT
 from rankselect._errors import InputError
-from rankselect._running.external import Command
-from rankselect._select.result import Selection
-from rankselect._select.select import select
+from rankselect._present import text
+
+if TYPE_CHECKING:
+    from rankselect._running.external import Command
 
 _TIMEOUT = 3600.0
-_UNSEEDED = (
+UNSEEDED = (
     "--run has no {seed}, so the run cannot be repeated and the designs share no random numbers."
 )
 
 
-def select_from_words(
-    *,
-    model: str | None,
-    run: str | None,
-    designs: str,
-    reading: dict[str, Any],
-    timeout: float | None,
-    scheduler: str | None,
-    **options: Any,
-) -> Selection:
-    if (model is None) == (run is None):
-        raise InputError("Name one simulator: either model.py:simulate, or --run 'COMMAND'.")
-    if timeout is not None and run is None:
-        raise InputError("--timeout limits the command of --run, and not a Python function.")
-    listed = read_designs(designs, **reading)
-    cautions = listed.notes
-    # What a model prints must not end up in the result, which may be JSON.
-    with contextlib.redirect_stdout(sys.stderr), _stopping_cleanly(options["journal"]):
-        if run is None:
-            simulate: Any = model_file.load(str(model))
-            items = listed.for_python()
-        else:
-            items = listed.for_command()
-            simulate = _command(run, items, timeout)
-            if not simulate.seeded:
-                options["crn"], cautions = False, (*cautions, _UNSEEDED)
-        with _cluster(scheduler) as client:
-            result = select(simulate, items, executor=client, **options)
-    seed = None if _UNSEEDED in cautions else result.seed
-    return dataclasses.replace(result, seed=seed, _cautions=(*cautions, *result._cautions))
+class Named(NamedTuple):
+    """What the command line says of the simulator."""
+
+    model: str | None
+    run: str | None
+    timeout: float | None
+    retries: int | None
+    scheduler: str | None
 
 
-def _command(template: str, designs: dict[str, dict[str, str]], timeout: float | None) -> Command:
-    seconds = _TIMEOUT if timeout is None else _checks.positive(timeout, "--timeout")
-    command = Command(template, list(next(iter(designs.values()))), min(seconds, 2e6))
-    command.check_safe(designs.values())
-    return command
+class Simulator(NamedTuple):
+    simulate: Any
+    executor: Any
+    seeded: bool
+    """False for a program that is given no seed, which calls for the warning `UNSEEDED`."""
+
+
+_OPTIONS = (
+    click.argument("model", required=False, metavar="[MODEL.py:FUNCTION]"),
+    click.option(
+        "--run",
+        metavar="COMMAND",
+        help="An external simulator that prints its output last. It may use {design}, {seed}, "
+        "{replication} and any {column} of the designs.",
+    ),
+    click.option(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="Limit on one run of --run.  [default: 3600]",
+    ),
+    click.option(
+        "--retries",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="Try a failed run of --run up to N more times, with the same seed.",
+    ),
+    click.option("--workers", type=int, default=1, metavar="N", help="Local processes to use."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's cluster."),
+    click.option(
+        "--journal",
+        type=OUTPUT,
+        metavar="FILE",
+        help="Record every replication, and resume from it.",
+    ),
+    click.option("--progress/--no-progress", default=None, help="[default: on a terminal]"),
+)
+
+
+def simulator_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options. `function` gets ``named``, ``workers``, ``journal`` and ``progress``."""
+
+    @functools.wraps(function)
+    def with_simulator(**options: Any) -> Any:
+        named = Named(*map(options.pop, Named._fields))
+        if (named.model is None) == (named.run is None):
+            raise InputError("Name one simulator: either model.py:simulate, or --run 'COMMAND'.")
+        if named.run is None and named.timeout is not None:
+            raise InputError("--timeout limits the command of --run, and not a Python function.")
+        if named.run is None and named.retries:
+            raise InputError("--retries repeats the command of --run, and not a Python function.")
+        return function(named=named, **options)
+
+    return functools.reduce(lambda made, add: add(made), reversed(_OPTIONS), with_simulator)
 
 
 @contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
+def simulator(
+    named: Named, texts: Collection[Mapping[str, str]], journal: str | None
+) -> Iterator[Simulator]:
+    """The simulator and its executor. Nothing that they started outlives the block.
+
+    `texts` holds what may fill a program's placeholders: the designs, or each choice of a factor.
+    """
+    from rankselect._cli import model_file
+    from rankselect._cli.stopping import stopping_cleanly
+
+    with contextlib.ExitStack() as stack:
+        # What a model prints must not end up in the result, which may be JSON.
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        stack.enter_context(stopping_cleanly(journal))
+        if named.run is None:
+            simulate: Any = model_file.load(str(named.model))
+        else:
+            simulate = stack.enter_context(_program(named, texts))
+        executor = stack.enter_context(_cluster(named.scheduler)) if named.scheduler else None
+        yield Simulator(simulate, executor, named.run is None or simulate.seeded)
+
+
+@contextlib.contextmanager
+def _program(named: Named, texts: Collection[Mapping[str, str]]) -> Iterator[Command]:
+    from rankselect._cli.stopping import when_console_closes
+    from rankselect._running.external import Command
+
+    seconds = _TIMEOUT if named.timeout is None else _checks.positive(named.timeout, "--timeout")
+    fields = dict.fromkeys(field for design in texts for field in design)
+    command = Command(str(named.run), fields, seconds, named.retries or 0)
+    command.check_safe(texts)
+    with when_console_closes(command.stop):
+        try:
+            yield command
+        finally:
+            command.stop()
+    if command.retried:
+        count = text.plural(len(command.retried), "failed run")
+        print(f"Tried {count} again. The first failure: {command.retried[0]}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
@@ -78,23 +146,3 @@ def _cluster(address: str | None) -> Iterator[Any]:
         if not client.nthreads():
             print(f"Waiting for a worker to join {address}.", file=sys.stderr)
         yield client
-
-
-@contextlib.contextmanager
-def _stopping_cleanly(journal: str | None) -> Iterator[None]:
-    """Treat a scheduler's SIGTERM like Ctrl-C, so that the commands under way are ended too."""
-    in_charge = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_charge else None
-    try:
-        yield
-    except KeyboardInterrupt:
-        advice = (
-            f"The work so far is in {journal}; the same command resumes it."
-            if journal
-            else "With --journal FILE, a run can be resumed."
-        )
-        print(f"\nInterrupted. {advice}", file=sys.stderr)
-        raise SystemExit(130) from None
-    finally:
-        if before is not None:
-            signal.signal(signal.SIGTERM, before)

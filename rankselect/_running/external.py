@@ -1,67 +1,59 @@
 """An external program as a simulator. No shell is involved, so a design's name is only text."""
 
-import contextlib
 import difflib
-import json
-import os
 import re
-import shlex
-import signal
-import subprocess
-from collections.abc import Collection, Mapping
-from pathlib import Path
+import threading
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from rankselect._errors import InputError
+from rankselect._running.programs import family, shells
+from rankselect._running.programs.run import CannotStart, CommandError, Run
+
+__all__ = ["Command", "CommandError"]
 
 _PLACEHOLDER = re.compile(r"\{\{([^{}]+)\}\}|(?<!\$)\{([^{}]+)\}")
-_SHELL_SYNTAX = {"|", "||", "&&", ">", ">>", "<", "2>", "2>&1"}
-_SHELLS = {"sh", "bash", "dash", "zsh", "ksh", "fish"}
-_PLAIN_WORD = re.compile(r"[\w@%+=:,./-]+")
-_SHOWN_LINES = 20
-
-
-class CommandError(Exception):
-    """One run of the command failed."""
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 30.0
 
 
 class Command:
-    """A command line with placeholders. Its designs are mappings of placeholder to text."""
+    """A command line with placeholders. Its designs are mappings of placeholder to text.
 
-    def __init__(self, template: str, fields: Collection[str], timeout: float) -> None:
-        self.template, self._timeout = template, timeout
-        self._words = _split(template)
-        self._running: set[subprocess.Popen[bytes]] = set()
-        self._stopped = False
-        known = [*fields, "seed", "replication"]
-        self._used = {found[2] for w in self._words for found in _PLACEHOLDER.finditer(w)} - {None}
-        for name in self._used - set(known):
-            if near := difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75):
-                raise InputError(
-                    f"--run has no placeholder {{{name}}}. Did you mean {{{near[0]}}}? "
-                    f"For the text itself, write {{{{{name}}}}}."
-                )
-        if not self._used & set(fields):
-            choices = ", ".join(f"{{{name}}}" for name in fields)
-            raise InputError(f"--run never mentions the design. Put in one of {choices}.")
+    Several threads may call it at once. A copy in another process has runs of its own.
+    """
+
+    def __init__(
+        self, template: str, fields: Collection[str], timeout: float, retries: int = 0
+    ) -> None:
+        self.template, self._timeout, self._retries = template, timeout, retries
+        self._fields, self._words = list(fields), shells.split(template)
+        self._used = {name for word in self._words for name in _placeholders(word)}
+        _check_placeholders(self._used, self._fields)
+        self._running: set[Run] = set()
+        self._helpers: set[str] = set()
+        self._stopped = threading.Event()
+        self.retried: list[str] = []
+        """Why each attempt that was made again had failed."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.template, self._fields, self._timeout, self._retries)
 
     @property
     def seeded(self) -> bool:
         return bool(self._used & {"seed", "replication"})
 
-    def check_safe(self, designs: Collection[Mapping[str, str]]) -> None:
-        """Refuse to paste anything but plain words into the script of ``sh -c``."""
-        words = self._words
-        shell = next((i for i, word in enumerate(words) if Path(word).name in _SHELLS), len(words))
-        flag = next((i for i in range(shell, len(words)) if re.fullmatch(r"-\w*c", words[i])), None)
-        script = "" if flag is None else "".join(words[flag + 1 : flag + 2])
+    def check_safe(self, designs: Iterable[Mapping[str, str]]) -> None:
+        """Refuse to paste anything but plain words where a shell would read them."""
         for design in designs:
-            for name, text in design.items():
-                if f"{{{name}}}" in script and not _PLAIN_WORD.fullmatch(text):
-                    raise InputError(
-                        f"The shell in --run would read the design {text!r} as code. Pass it as "
-                        f"an argument: sh -c '… \"$1\"' sh {{{name}}}"
-                    )
+            # A placeholder may name the program itself.
+            for place, shell in shells.readers([self.words(design, 1, 0)[0], *self._words[1:]]):
+                for name in _placeholders(self._words[place]) & design.keys():
+                    if not re.fullmatch(shell.plain, design[name]):
+                        remedy = shell.remedy.replace("{design}", f"{{{name}}}")
+                        raise InputError(
+                            f"{shell.name} in --run would read the design {design[name]!r} as "
+                            f"code. {remedy}"
+                        )
 
     def words(self, design: Mapping[str, str], seed: int, replication: int) -> list[str]:
         texts = {**design, "seed": str(seed), "replication": str(replication)}
@@ -71,86 +63,60 @@ class Command:
 
         return [_PLACEHOLDER.sub(fill, word) for word in self._words]
 
-    def __call__(self, design: Mapping[str, str], run: tuple[int, int]) -> Any:
-        process = self._start(self.words(design, *run))
-        try:
-            if self._stopped:
-                _kill(process)
-            out, err = process.communicate(timeout=self._timeout)
-        except subprocess.TimeoutExpired as late:
-            reason = f"The command was stopped after {self._timeout:g} s; --timeout allows longer."
-            raise CommandError(reason + _tail("stderr", late.stderr)) from None
-        finally:
-            if process.returncode is None:
-                with process:
-                    _kill(process)
-            self._running.discard(process)
-        if code := process.returncode:
-            how = f"exited with status {code}" if code > 0 else f"was killed by signal {-code}"
-            raise CommandError(f"The command {how}.{_tail('stderr', err) or _tail('stdout', out)}")
-        return _parse(out, err)
+    def replay(self, design: Mapping[str, str], seed: int, replication: int) -> str:
+        """The line that repeats a run in this platform's shell."""
+        return shells.join(self.words(design, seed, replication))
 
-    def _start(self, words: list[str]) -> subprocess.Popen[bytes]:
+    def __call__(self, design: Mapping[str, str], run: tuple[int, int]) -> Any:
+        words, pause = self.words(design, *run), _FIRST_PAUSE
+        for _ in range(self._retries):
+            try:
+                return self._attempt(words)
+            except CommandError as error:
+                if isinstance(error, CannotStart) or self._stopped.wait(pause):
+                    raise
+                self.retried.append(str(error).partition("\n")[0])
+            pause = min(2 * pause, _LONGEST_PAUSE)
         try:
-            # A session of its own lets a time-out end the command's children too.
-            process = subprocess.Popen(
-                words,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                start_new_session=True,
-            )
-        except OSError as error:
-            hint = f" Write it as ./{words[0]}." if Path(words[0]).name in os.listdir() else ""  # noqa: PTH208
-            hint = "" if os.sep in words[0] else hint
-            raise CommandError(f"Cannot start {words[0]!r}: {error.strerror}.{hint}") from None
-        self._running.add(process)
-        return process
+            return self._attempt(words)
+        except CommandError as error:
+            tries = f"\nAll {self._retries + 1} attempts failed." if self._retries else ""
+            raise CommandError(f"{error}{tries}") from None
+
+    def _attempt(self, words: list[str]) -> Any:
+        run = Run(words, self._timeout)
+        self._running.add(run)
+        try:
+            if self._stopped.is_set():
+                raise CommandError("The command was stopped.")
+            return run.outputs()
+        finally:
+            if run.left_helper:  # later runs may need it, as they would a licence server
+                self._helpers.add(run.family.mark)
+            self._running.discard(run)
 
     def stop(self) -> None:
-        """End the runs that other threads are waiting for."""
-        self._stopped = True
-        for process in list(self._running):
-            _kill(process)
+        """End the runs under way, and the helpers that earlier runs left holding their output."""
+        self._stopped.set()
+        for run in list(self._running):
+            run.stop()
+        if helpers := self._helpers.copy():
+            family.end_marked(helpers)
+            self._helpers -= helpers
 
 
-def _split(template: str) -> list[str]:
-    try:
-        words = shlex.split(template.replace("\\", "\\\\") if os.name == "nt" else template)
-    except ValueError as error:
-        raise InputError(f"Cannot read the command of --run: {str(error).lower()}.") from None
-    if syntax := _SHELL_SYNTAX.intersection(words):
-        raise InputError(
-            f"--run uses no shell, so {min(syntax)!r} has no effect. Put the pipeline in a script."
-        )
-    return words
+def _placeholders(word: str) -> set[str]:
+    return {found[2] for found in _PLACEHOLDER.finditer(word) if found[2]}
 
 
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    with contextlib.suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
-            process.kill()
-
-
-def _parse(out: bytes, err: bytes) -> Any:
-    """The last line: a number, or a JSON object of named numbers."""
-    text = out.decode(errors="replace").strip()
-    last = text.splitlines()[-1] if text else ""
-    with contextlib.suppress(ValueError):
-        return float(last)
-    for candidate in (last, text):
-        with contextlib.suppress(ValueError):
-            if isinstance(parsed := json.loads(candidate), dict | bool):
-                return parsed
-    raise CommandError(
-        "The last line that the command prints must be a number, or a JSON object of named "
-        f"numbers.{_tail('stdout', out) or ' It printed nothing.'}{_tail('stderr', err)}"
-    )
-
-
-def _tail(name: str, output: bytes | None) -> str:
-    lines = (output or b"").decode(errors="replace").strip().splitlines()[-_SHOWN_LINES:]
-    shown = ("".join(c if c.isprintable() else " " for c in line[:300]) for line in lines)
-    return f"\nIts {name} ended with:" + "".join(f"\n  {line}" for line in shown) if lines else ""
+def _check_placeholders(used: set[str], fields: list[str]) -> None:
+    known = [*fields, "seed", "replication"]
+    for name in used - set(known):
+        if near := difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75):
+            raise InputError(
+                f"--run has no placeholder {{{name}}}. Did you mean {{{near[0]}}}? "
+                f"For the text itself, write {{{{{name}}}}}."
+            )
+    if not used & set(fields):
+        choices = ", ".join(f"{{{name}}}" for name in fields)
+        raise InputError(f"--run never mentions the design. Put in one of {choices}.")
