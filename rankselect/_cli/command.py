@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
+import glob
 import json
 import os
+import sys
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rankselect._errors import InputError, SimulationError
-from rankselect._present import text
+from rankselect._present import encoding, files, fonts, text
 
 if TYPE_CHECKING:
     from rankselect._present.result import Result
@@ -44,15 +49,34 @@ class _Refusal(click.ClickException):
 
 class _Command(click.Command):
     def invoke(self, ctx: click.Context) -> None:
-        try:
-            self._guard_files(ctx.params)
-            as_json, report = ctx.params.pop("as_json"), ctx.params.pop("report")
-            result = super().invoke(ctx)
-            _print(result, as_json)
-            if report:
-                result.report(report)
-        except (InputError, SimulationError) as error:
-            raise _Refusal(str(error)) from None
+        """Whatever cannot be written, the answer and the other files are, and then the error."""
+        as_json, report = ctx.params.pop("as_json"), ctx.params["report"]
+        if os.name == "nt":
+            self._expand_files(ctx.params)
+        with files.failures_held() as failures:
+            try:
+                self._guard_files(ctx.params)
+                del ctx.params["report"]
+                result = super().invoke(ctx)
+                unprinted = _print(result, as_json)
+                if report:
+                    _report(result, report)
+            except (InputError, SimulationError) as error:
+                raise _Refusal("\n".join([*failures, str(error)])) from None
+        # A reader that has seen enough, as head does, needs no message. Windows calls it EINVAL.
+        if unprinted and unprinted.errno not in (errno.EPIPE, errno.EINVAL):
+            failures.append(f"Cannot print the answer: {unprinted.strerror}.")
+        if failures:
+            raise _Refusal("\n".join(failures))
+        if unprinted:
+            ctx.exit(1)
+
+    def _expand_files(self, values: dict[str, Any]) -> None:
+        """Windows' shells leave ``*.csv`` to the program."""
+        for param in self.params:
+            if isinstance(param, click.Argument) and param.nargs == -1:
+                name = str(param.name)
+                values[name] = tuple(file for word in values[name] for file in _matches(word))
 
     def _guard_files(self, values: dict[str, Any]) -> None:
         """Before any work, refuse an output that cannot be written or that names another file."""
@@ -73,15 +97,41 @@ class _Command(click.Command):
                     )
 
 
-def _print(result: Result, as_json: bool) -> None:
-    """The result on stdout, and its warnings on stderr alone."""
-    warnings = "\n".join(map(text.warning, result.warnings))
+def _matches(word: Any) -> list[Any]:
+    if not isinstance(word, str) or os.path.lexists(word):
+        return [word]
+    return sorted(glob.glob(os.path.expanduser(word), recursive=True)) or [word]  # noqa: PTH111, PTH207
+
+
+def _print(result: Result, as_json: bool) -> OSError | None:
+    """The result on stdout, and its warnings on stderr alone. Returns what went wrong on stdout."""
+    cautions = "\n".join(map(text.warning, result.warnings))
     if as_json:
-        click.echo(json.dumps(result.to_dict(), allow_nan=False))
+        error = _echo(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        click.echo(str(result).removesuffix(warnings).rstrip("\n"))
-    if warnings:
-        click.echo(warnings, err=True)
+        error = _echo(str(result).removesuffix(encoding.legible(cautions)).rstrip("\n"))
+    if cautions:
+        _echo(cautions, err=True)
+    return error
+
+
+def _echo(message: str, *, err: bool = False) -> OSError | None:
+    try:
+        click.echo(message, err=err)
+    except OSError as error:
+        # Python would try again to send what is in the buffer when it exits, and complain.
+        with contextlib.suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
+        return error
+    return None
+
+
+def _report(result: Result, path: str) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", fonts.FontWarning)
+        result.report(path)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        _echo(text.warning(message), err=True)
 
 
 def _words(value: Any) -> Iterator[str]:
@@ -95,4 +145,8 @@ def _same_file(output: str, word: str, *, written: bool) -> bool:
     try:
         return Path(output).samefile(word)
     except (OSError, ValueError):
-        return written and Path(output).resolve() == Path(word).resolve()
+        return written and _full(output) == _full(word)
+
+
+def _full(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))

@@ -50,5 +50,5 @@ def compare(pairs: str | None, **options: Any) -> Comparison:
 
     result = compare(**options)
     if pairs:
-        write_table(pairs, result.pairs)
+        write_table(pairs, result.pair_blocks())
     return result

@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from rankselect._present import encoding
+
 _OWN = ("compare", "plan", "select", "warmup", "survival", "ordinal")
 
 
@@ -17,6 +19,14 @@ class _Plugins(click.Group):
     def __init__(self, *args: Any, plugins: str, own: tuple[str, ...] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._plugins, self._own = plugins, own
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # An old console or a redirect may lack ± or a design's letters, which must lose no answer.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors=encoding.ERRORS)
+        # Otherwise click turns even --value '*' into file names. Commands expand their files alone.
+        return super().main(*args, **{"windows_expand_args": False, **kwargs})
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [*self._own, *self.commands, *sorted(entry_points(group=self._plugins).names)]
@@ -38,9 +48,6 @@ class _Plugins(click.Group):
 @click.version_option(package_name="rankselect")
 def main() -> None:
     """Decide from stochastic simulations, with a stated confidence."""
-    # An old console or a redirect may lack ± or a design's letters: that must not lose the answer.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @main.group(cls=_Plugins, plugins="rankselect.solvers")

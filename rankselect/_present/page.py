@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from rankselect._present import style, text
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from rankselect._present.result import Result
+    from matplotlib.axes import Axes
 
 _OPEN_ROWS = 20
 _MOST_ROWS = 2000
@@ -29,38 +28,53 @@ summary{cursor:pointer;color:#0072B2}footer{margin-top:2rem;color:#666;font-size
 """
 
 
-def fragment(result: Result) -> str:
-    parts = [f"<p><strong>{escape(result.answer)}</strong></p>", _list(result.warnings, "warnings")]
-    for caption, table in result._tables().items():
+class Content(NamedTuple):
+    """The words and numbers of a result."""
+
+    answer: str
+    warnings: Sequence[str]
+    tables: Mapping[str, pd.DataFrame]
+    notes: Sequence[str]
+
+
+def fragment(content: Content) -> str:
+    parts = [
+        f"<p><strong>{escape(content.answer)}</strong></p>",
+        _list(content.warnings, "warnings"),
+    ]
+    for caption, table in content.tables.items():
         parts += [_paragraph(caption), _table(table, _OPEN_ROWS)]
-    return "\n".join([*parts, *map(_paragraph, result._notes())])
+    return "\n".join([*parts, *map(_paragraph, content.notes)])
 
 
-def document(result: Result) -> str:
-    answer = escape(result.answer)
+def document(
+    content: Content, pictures: Mapping[str, Callable[[Axes], object]], assumptions: Sequence[str]
+) -> str:
+    answer = escape(content.answer)
     parts = [
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width,initial-scale=1">',
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
         f"<title>{answer}</title><style>{_CSS}</style></head><body><h1>{answer}</h1>",
-        _list(result.warnings, "warnings"),
-        *(_picture(result, kind) for kind in result._pictures()),
+        _list(content.warnings, "warnings"),
+        *(_picture(kind, draw) for kind, draw in pictures.items()),
     ]
-    for caption, table in result._tables().items():
+    for caption, table in content.tables.items():
         if len(table):
             parts += [f"<h2>{escape(caption.rstrip(':') or 'The numbers')}</h2>", _folded(table)]
-    for heading, lines in [("Notes", result._notes()), ("Assumptions", result._assumptions())]:
+    for heading, lines in [("Notes", content.notes), ("Assumptions", assumptions)]:
         if lines:
             parts += [f"<h2>{heading}</h2>", _list(lines, heading.lower())]
     return "\n".join([*parts, "<footer>Made with rankselect.</footer></body></html>\n"])
 
 
-def _picture(result: Result, kind: str) -> str:
+def _picture(kind: str, draw: Callable[[Axes], object]) -> str:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=style.SIZE, layout="constrained")
-    ax = result.plot(figure.add_subplot(), kind=kind)
+    ax = figure.add_subplot()
+    draw(ax)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150)
     encoded = base64.b64encode(png.getvalue()).decode()

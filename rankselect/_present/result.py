@@ -6,10 +6,11 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from rankselect import _checks
-from rankselect._present import files, page, style, text
+from rankselect._present import encoding, files, fonts, page, style, text
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -71,13 +72,20 @@ class Result(ABC):
         pictures = self._pictures()
         kind = _checks.choice(kind or next(iter(pictures)), "kind of plot", pictures)
         ax = style.new_axes() if ax is None else ax
-        style.dress(ax)
-        pictures[kind](ax)
+        lost: set[str] = set()
+        _draw(pictures[kind], lost, ax)
+        fonts.warn(lost)
         return ax
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one self-contained HTML page: answer, pictures, tables and assumptions."""
-        files.write_text(path, page.document(self))
+        lost: set[str] = set()
+        pictures = {kind: partial(_draw, draw, lost) for kind, draw in self._pictures().items()}
+        files.write_text(path, page.document(self._content(), pictures, self._assumptions()))
+        fonts.warn(lost)
+
+    def _content(self) -> page.Content:
+        return page.Content(self.answer, self.warnings, self._tables(), self._notes())
 
     def __str__(self) -> str:
         tables = [
@@ -86,13 +94,20 @@ class Result(ABC):
             if len(table)
         ]
         notes = [*self._notes(), *(text.warning(warning) for warning in self.warnings)]
-        return "\n\n".join(filter(None, [self.answer, *tables, "\n".join(notes)]))
+        return encoding.legible("\n\n".join(filter(None, [self.answer, *tables, "\n".join(notes)])))
 
     def __repr__(self) -> str:
         return str(self)
 
     def _repr_html_(self) -> str:
-        return page.fragment(self)
+        return page.fragment(self._content())
+
+
+def _draw(picture: Callable[[Axes], object], lost: set[str], ax: Axes) -> None:
+    """Draw in the common style, and add to `lost` the letters that no font has."""
+    style.dress(ax)
+    picture(ax)
+    lost |= fonts.cover(ax)
 
 
 def strict(value: Any) -> Any:

@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from rankselect._present import encoding
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -109,15 +111,18 @@ def is_numeric(table: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "iuf" for dtype in table.dtypes]
 
 
+def _padded(cell: str, width: int, numeric: bool) -> str:
+    room = " " * (width - encoding.columns(cell))
+    return room + cell if numeric else cell + room
+
+
 def grid(table: pd.DataFrame, *, most: int = 20) -> str:
     """The first `most` rows in aligned columns."""
     rows = [[printable(column) for column in table.columns], *cells(table.head(most))]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligns = [str.rjust if numeric else str.ljust for numeric in is_numeric(table)]
-    lines = [
-        "  ".join(align(c, w) for align, c, w in zip(aligns, row, widths, strict=True)).rstrip()
-        for row in rows
-    ]
+    rows = [[encoding.legible(cell) for cell in row] for row in rows]
+    widths = [max(map(encoding.columns, column)) for column in zip(*rows, strict=True)]
+    numeric = is_numeric(table)
+    lines = ["  ".join(map(_padded, row, widths, numeric)).rstrip() for row in rows]
     if len(table) > most:
         lines.append(
             f"… and {plural(len(table) - most, 'more row')}: see .table, --json or --report"
