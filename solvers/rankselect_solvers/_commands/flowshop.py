@@ -6,11 +6,12 @@ import click
 
 import rankselect as rs
 from rankselect.plugin import OUTPUT, Result, command, reading_options, write_table
-from rankselect_solvers._commands.options import run, solve_options
+from rankselect_solvers._commands.options import plan_options, run, solve_options
 
 
 @command
 @solve_options("sim-esp", "neh")
+@plan_options("the jobs in running order")
 @click.option(
     "--variance",
     type=float,
@@ -46,7 +47,7 @@ def flowshop(
         raise click.UsageError("--samples is for one method, not a tournament.")
     given = rs.read(source, **reading) if reading else source
     model = solver.load(given, variance=variance, instance=instance, rows=rows)
-    result = run(solver, model, **options)
+    result = run(solver, model, lambda found: found.jobs, **options)
     if samples and isinstance(result, solver.Solution):
         write_table(samples, result.samples)
     return result

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rankselect.plugin import Result, confidence_option, seed_option
+from rankselect.plugin import OUTPUT, Result, confidence_option, seed_option, write_table
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -37,6 +37,23 @@ def solve_options(
         confidence_option,
     ]
 
+    return _together(decorators)
+
+
+def plan_options(columns: str) -> Decorator:
+    """Add --plan, --improve and --save-plan, for `run`. `columns` says what a plan lists."""
+    return _together(
+        [
+            click.option("--plan", metavar="FILE", help=f"Price your own plan: {columns}."),
+            click.option(
+                "--improve", is_flag=True, help="Search as well, and show the gain over --plan."
+            ),
+            click.option("--save-plan", type=OUTPUT, metavar="FILE", help="Save the plan as CSV."),
+        ]
+    )
+
+
+def _together(decorators: Sequence[Decorator]) -> Decorator:
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -46,14 +63,52 @@ def solve_options(
 
 
 def run(
-    solver: ModuleType, model: Any, methods: Sequence[str], runs: int | None, **options: Any
+    solver: ModuleType,
+    model: Any,
+    plan_table: Callable[[Any], Any],
+    *,
+    methods: Sequence[str],
+    runs: int | None,
+    plan: Any,
+    improve: bool,
+    save_plan: str | None,
+    **options: Any,
 ) -> Result:
-    """`solver.solve` for one method, and `solver.tournament` for several."""
+    """The solver's `solve`, `price` or `tournament`. `plan_table` gives a solution's CSV."""
     from rich.console import Console
 
-    if len(set(methods)) == 1 and runs is not None:
-        raise click.UsageError("--runs is for a tournament: give --method two or more times.")
-    with Console(stderr=True).status("Searching. Ctrl-C gives the best so far."):
-        if len(set(methods)) == 1:
-            return solver.solve(model, method=methods[0], **options)
-        return solver.tournament(model, methods, runs=10 if runs is None else runs, **options)
+    several = len(set(methods)) > 1
+    _refuse(
+        {
+            "--runs is for a tournament: give --method two or more times.": (
+                runs is not None and not several
+            ),
+            "--plan and --save-plan are for one plan, not a tournament.": (
+                several and (plan is not None or save_plan is not None)
+            ),
+            "--improve needs a plan to improve on: give --plan FILE.": improve and plan is None,
+            "--plan makes no search. Add --improve, or leave out --method and --seconds.": (
+                plan is not None
+                and not improve
+                and (methods[0] != "default" or options["seconds"] is not None)
+            ),
+        }
+    )
+    if plan is not None and not improve:
+        result = solver.price(model, plan, **{k: v for k, v in options.items() if v is not None})
+    else:
+        with Console(stderr=True).status("Searching. Ctrl-C gives the best so far."):
+            if several:
+                return solver.tournament(
+                    model, methods, runs=10 if runs is None else runs, **options
+                )
+            result = solver.solve(model, method=methods[0], plan=plan, **options)
+    if save_plan:
+        write_table(save_plan, plan_table(result))
+    return result
+
+
+def _refuse(faults: dict[str, bool]) -> None:
+    for message, applies in faults.items():
+        if applies:
+            raise click.UsageError(message)

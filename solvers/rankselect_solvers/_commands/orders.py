@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from rankselect.plugin import Result, command
-from rankselect_solvers._commands.options import run, solve_options
+from rankselect_solvers._commands.options import plan_options, run, solve_options
 
 
 @command
 @solve_options("simga", "spsa", "annealing", "proportional")
+@plan_options("each server's share of each product")
 @click.option(
     "--window",
     type=(int, int),
@@ -24,4 +25,4 @@ def orders(source: str, window: tuple[int, int] | None, **options: Any) -> Resul
     """
     from rankselect_solvers import orders as solver
 
-    return run(solver, solver.load(source, window=window), **options)
+    return run(solver, solver.load(source, window=window), lambda found: found.table, **options)

@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from rankselect.plugin import Result, command
-from rankselect_solvers._commands.options import run, solve_options
+from rankselect_solvers._commands.options import plan_options, run, solve_options
 
 
 @command
 @solve_options("ga")
+@plan_options("each server's share, or its turns in a period")
 @click.option(
     "--objective",
     type=click.Choice(["wait", "sojourn"]),
@@ -43,4 +44,4 @@ def routing(source: str, certify: int | None, **options: Any) -> Result:
             raise click.UsageError("--certify is for one method, not a tournament.")
         options["certify"] = certify
     aims = {key: options.pop(key) for key in ("objective", "policy", "period", "evenness")}
-    return run(solver, solver.load(source, **aims), **options)
+    return run(solver, solver.load(source, **aims), lambda found: found.table, **options)

@@ -13,6 +13,7 @@ import rankselect as rs
 from rankselect.plugin import COLOURS, GREY, checks, number
 from rankselect_solvers._shared.compiled import in_parallel
 from rankselect_solvers._shared.distributions import Floats, bulk
+from rankselect_solvers._shared.methods import GIVEN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +22,7 @@ FULL = 1 - 1e-9  # a load of exactly 1 may come out a hair below it
 _SCALES = (1e-12, 1e12)  # runs are stored in single precision
 _PILOT_RELAXATIONS, _LEAST_RELAXATIONS, _TRUSTED_RELAXATIONS = 30, 4, 2
 _KEPT_PER_DROPPED = 4
+_PRICING_NUMBERS = 30_000_000
 
 
 def mean_wait(rate: ArrayLike, mean: ArrayLike, second_moment: ArrayLike) -> Floats:
@@ -44,26 +46,19 @@ def refuse_overload(name: str, load: float, rate: float) -> None:
         )
 
 
+def unstable(method: str, what: str, loads: Floats) -> str:
+    """The finding of a method whose design overloads a server."""
+    fault = f"gives server {loads.argmax() + 1} a load of {number(loads.max())}"
+    if method == GIVEN:
+        return f"The plan is unstable: it {fault}"
+    return f"Method {method} found no stable {what}: its best {fault}"
+
+
 def check_scale(values: ArrayLike, place: str) -> None:
     if not _SCALES[0] <= np.min(values) <= np.max(values) <= _SCALES[1]:
         raise rs.InputError(
             f"{place} must lie between {_SCALES[0]:g} and {_SCALES[1]:g}. Change the unit."
         )
-
-
-def checked_shares(values: ArrayLike, shape: tuple[int, ...] | None, what: str) -> Floats:
-    """A user's shares, which add up to 1 along the first axis, give or take their rounding."""
-    try:
-        shares = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise rs.InputError(f"{what} must hold only numbers, in rows of one length.") from None
-    if shares.shape != (shape or (shares.size,)):
-        wanted = f"have the shape {shape}" if shape else "be a flat list"
-        raise rs.InputError(f"{what} must {wanted}, not of shape {shares.shape}.")
-    if not ((shares >= 0).all() and (np.abs(shares.sum(axis=0) - 1) <= 0.01).all()):
-        each = " for each product" * (shares.ndim > 1)
-        raise rs.InputError(f"{what} must be 0 or more and add up to 1{each}.")
-    return shares / shares.sum(axis=0)
 
 
 class Run(NamedTuple):
@@ -126,6 +121,11 @@ def draw_in_parts(
     count = min(n, 4, 1 + n * size // 100_000)
     parts = [(bulk(rng), slice(n * i // count, n * (i + 1) // count)) for i in range(count)]
     in_parallel(lambda part: fill(*part), parts)
+
+
+def replications_for(numbers: float) -> int:
+    """How many runs of so many random numbers price a design in about a second."""
+    return int(np.clip(_PRICING_NUMBERS / numbers, 40, 10_000))
 
 
 def estimate_design(

@@ -4,8 +4,12 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import rankselect as rs
 from rankselect.plugin import Result, percent, plural
+from rankselect_solvers._shared import doubts
+from rankselect_solvers._shared.methods import GIVEN
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,6 +29,7 @@ class BaseSolution(Result):
 
     method: str
     _search: rs.SearchResult
+    _remarks: tuple[str, ...]
 
     @property
     @abstractmethod
@@ -43,23 +48,101 @@ class BaseSolution(Result):
         return self._search.seconds
 
     @property
+    def given(self) -> rs.Estimate | None:
+        """After ``solve(plan=)``, that plan's objective on the replications behind `estimate`."""
+        return None if self._rival is None else self._rival.estimate
+
+    @property
+    def gain(self) -> rs.Estimate | None:
+        """`given` less `estimate`, with its paired interval; None for a quantile."""
+        if self._rival is None or self._search.objective.endswith("quantile"):
+            return None
+        theirs, ours = self._rival.samples, self._search.finalists[0].samples
+        if not np.isfinite([theirs, ours]).all():
+            return None
+        if not (self.estimate.half_width or self._rival.estimate.half_width) or theirs is ours:
+            exact = self._rival.estimate.mean - self.estimate.mean
+            return rs.Estimate(exact, exact, exact, ours.size)
+        return self._difference(theirs, ours)
+
+    def _difference(self, theirs: np.ndarray, ours: np.ndarray) -> rs.Estimate:
+        return rs.Estimate.of(theirs - ours, confidence=self._search.confidence)
+
+    @property
+    def _rival(self) -> Any:
+        return next((f for f in self._search.finalists if GIVEN in f.marks), None)
+
+    @property
+    def provisional(self) -> bool:
+        return self._search.provisional
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        return self._search.warnings
+        return (*self._remarks, *self._search.warnings)
+
+    @property
+    @abstractmethod
+    def _finding(self) -> str:
+        """The answer as a sentence without its full stop."""
+
+    @property
+    def answer(self) -> str:
+        sentences = doubts.answer(self._finding, self._search), self._against_given()
+        return " ".join(filter(None, sentences))
+
+    def _against_given(self) -> str:
+        if self._rival is None:
+            return ""
+        if self._rival is self._search.finalists[0]:
+            return "That is your plan: the search found none better."
+        if np.isinf(self._rival.estimate.mean):
+            return "Your plan is unstable."
+        gain, yours = self.gain, f"Your plan gives {self._worded(self._rival.estimate)}"
+        if gain is None:
+            return f"{yours}."
+        rough = " (provisional)" * gain.provisional
+        return f"{yours}, so the gain is {self._worded(gain)}{rough}."
+
+    def _worded(self, estimate: rs.Estimate) -> str:
+        return str(estimate)
 
     def _json(self) -> dict[str, Any]:
-        names = ("method", "design", "estimate", "spent", "seconds")
+        names = ("method", "design", "estimate", "spent", "seconds", "given", "gain")
         return {**{name: getattr(self, name) for name in names}, "stopped": self._search.stopped}
 
     def _notes(self) -> list[str]:
+        level, n = percent(self._search.confidence), self.estimate.n
+        if self.method == GIVEN:
+            basis = f" Its {level} interval comes from {plural(n, 'replication')}."
+            return [
+                f"The plan is as given.{basis if self.estimate.half_width else ''} "
+                "To see what a search gains on it, add --improve."
+            ]
         effort = (
             f"Method {self.method}: {plural(self.spent, 'replication')} in {self.seconds:.2f} s."
         )
         if not self.estimate.half_width:
             return [effort]
         return [
-            f"{effort} The {percent(self._search.confidence)} interval comes from "
-            f"{plural(self.estimate.n, 'fresh replication')} that played no part in the choice."
+            f"{effort} The {level} interval comes from {plural(n, 'fresh replication')} that "
+            "played no part in the choice."
         ]
 
     def _assumptions(self) -> list[str]:
+        if self.method == GIVEN:
+            return []
         return ["This is the best design that the search found. A better one may exist."]
+
+
+def chance_saved(theirs: np.ndarray, ours: np.ndarray, confidence: float) -> rs.Estimate:
+    """How much less often `ours` is true than `theirs`, on the same scenarios.
+
+    They may differ in few scenarios, where a t interval fails. So the chances of differing in each
+    direction get exact intervals, which share the risk.
+    """
+    saved, lost = (
+        rs.Estimate.of_share(np.count_nonzero(a & ~b), a.size, confidence=(1 + confidence) / 2)
+        for a, b in ((theirs, ours), (ours, theirs))
+    )
+    low, high = saved.low - lost.high, saved.high - lost.low
+    return rs.Estimate(saved.mean - lost.mean, low, high, ours.size)

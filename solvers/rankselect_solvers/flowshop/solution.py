@@ -12,7 +12,8 @@ import pandas as pd
 import rankselect as rs
 from rankselect.plugin import listing, number, percent, plural, printable
 from rankselect_solvers._shared.gantt import Bar, draw_gantt
-from rankselect_solvers._shared.solution import BaseSolution
+from rankselect_solvers._shared.methods import GIVEN
+from rankselect_solvers._shared.solution import BaseSolution, chance_saved
 from rankselect_solvers.flowshop.kernels import completions
 from rankselect_solvers.flowshop.model import Model, Simulator, makespan
 from rankselect_solvers.flowshop.sim_esp import BEST_DETERMINISTIC
@@ -65,12 +66,12 @@ class Solution(BaseSolution):
         return (*self.model._notes, *super().warnings)
 
     @property
-    def answer(self) -> str:
+    def _finding(self) -> str:
         jobs = self.design["jobs"]
         order = ", ".join(printable(job) for job in jobs[:30])
         if len(jobs) > 30:
-            return f"{self._outcome()}, in the order {order}, … ({len(jobs):,} jobs)."
-        return f"{self._outcome()}, in the order {order}."
+            return f"{self._outcome()}, in the order {order}, … ({len(jobs):,} jobs)"
+        return f"{self._outcome()}, in the order {order}"
 
     def _outcome(self) -> str:
         estimate = self.estimate
@@ -80,13 +81,31 @@ class Solution(BaseSolution):
                 return found
             return f"{found}, {'past' if self.makespan > self._deadline else 'within'} the deadline"
         if self._deadline is not None:
-            return (
-                f"The chance of missing the deadline of {number(self._deadline, digits=8)} is "
-                f"{percent(estimate.mean)} ({percent(estimate.low)} to {percent(estimate.high)})"
-            )
+            deadline = number(self._deadline, digits=8)
+            return f"The chance of missing the deadline of {deadline} is {self._worded(estimate)}"
         if self._quantile is not None:
             return f"{percent(self._quantile)} of makespans are within {estimate}"
         return f"The expected makespan is {estimate}"
+
+    def _worded(self, estimate: rs.Estimate) -> str:
+        if self._deadline is None or not self._is_random:
+            return str(estimate)
+        return f"{percent(estimate.mean)} ({percent(estimate.low)} to {percent(estimate.high)})"
+
+    def _difference(self, theirs: np.ndarray, ours: np.ndarray) -> rs.Estimate:
+        if self._deadline is None or not self._is_random:
+            return super()._difference(theirs, ours)
+        late = theirs > self._deadline, ours > self._deadline
+        return chance_saved(*late, self._search.confidence)
+
+    @property
+    def jobs(self) -> pd.DataFrame:
+        """The jobs in running order, with their start and end at the mean times."""
+        times, order = self.model.times, self._search.best
+        ends = completions(times, order)
+        return pd.DataFrame(
+            {"job": self.design["jobs"], "start": ends[:, 0] - times[order, 0], "end": ends[:, -1]}
+        )
 
     @property
     def table(self) -> pd.DataFrame:
@@ -110,7 +129,9 @@ class Solution(BaseSolution):
     def _finalists(self) -> dict[str, Any]:
         named = {}
         for place, finalist in enumerate(self._search.finalists):
-            marks = ["chosen"] * (place == 0) + list(finalist.marks)
+            marks = [GIVEN if self.method == GIVEN else "chosen"] * (place == 0) + list(
+                finalist.marks
+            )
             named[", ".join(marks) or f"runner-up {place}"] = finalist
         return named
 

@@ -1,77 +1,55 @@
 """A user's own plan, as a mapping or a table."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from numbers import Integral
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 import rankselect as rs
-from rankselect.plugin import checks, listing, printable, suggest
+from rankselect.plugin import checks, printable
+from rankselect_solvers._shared.columns import amounts, find_columns, words
+from rankselect_solvers._shared.methods import Given
+from rankselect_solvers._shared.plans import Names, is_list, read_plan, running_order
 from rankselect_solvers.machines.model import Model
-from rankselect_solvers.machines.plan import Plan, plan_of
-from rankselect_solvers.machines.sheets import amounts, find_columns, words
+from rankselect_solvers.machines.plan import plan_of
 
 
-def read_plan(model: Model, source: Any) -> tuple[Plan, tuple[str, ...]]:
-    """The plan, and the reader's notes."""
-    if isinstance(source, Mapping):
-        return _checked(model, *_from_mapping(model, source)), ()
-    table = rs.read(source)
-    return _checked(model, *_from_table(model, table)), table.notes
+def read(model: Model, source: Any) -> Given:
+    jobs = Names(model.jobs, "job")
+    return read_plan(source, partial(check, model, jobs), partial(_from_table, model, jobs))
 
 
-def _from_mapping(model: Model, given: Mapping[str, Any]) -> tuple[list[float], list[list[int]]]:
-    m = len(model.machines)
+def check(model: Model, jobs: Names, design: Any) -> Given:
+    given, m = design if isinstance(design, Mapping) else {}, len(model.machines)
     for key, item in (("speeds", "a speed"), ("schedule", "a list of jobs")):
-        if not _is_list(given.get(key)) or len(given[key]) != m:
+        if not is_list(given.get(key)) or len(given[key]) != m:
             raise rs.InputError(f"A plan needs {key!r}, with {item} for each of the {m} machines.")
-    if not all(map(_is_list, given["schedule"])):
+    if not all(map(is_list, given["schedule"])):
         raise rs.InputError("A plan's schedule needs a list of jobs for each machine.")
-    return [checks.finite(speed, "A speed") for speed in given["speeds"]], [
-        [_index(job, model.jobs, "job", "The schedule") for job in route]
-        for route in given["schedule"]
-    ]
+    speeds = [checks.finite(speed, "A speed") for speed in given["speeds"]]
+    routes = [[jobs.index(job, "The schedule") for job in route] for route in given["schedule"]]
+    return _whole(model, jobs, speeds, routes)
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or bool(np.ndim(value))
-
-
-def _from_table(model: Model, table: rs.Table) -> tuple[list[float], list[list[int]]]:
-    """Jobs run in the order of the rows. A machine with no row idles at the lowest speed."""
+def _from_table(model: Model, jobs: Names, table: rs.Table) -> Given:
+    """A machine with no row idles at the lowest speed."""
     columns = find_columns(table, ("machine", "job", "speed"))
-    machines, jobs = words(table, columns["machine"]), words(table, columns["job"], distinct=True)
+    on, named = words(table, columns["machine"]), words(table, columns["job"], distinct=True)
+    machines, paces = Names(model.machines, "machine"), amounts(table, columns["speed"]).tolist()
     speeds: dict[int, float] = {}
     routes: list[list[int]] = [[] for _ in model.machines]
-    for row, speed in enumerate(amounts(table, columns["speed"]).tolist()):
-        machine = _index(machines[row], model.machines, "machine", table.place(row))
-        if speeds.setdefault(machine, speed) != speed:
+    for row in running_order(table, columns.values()):
+        machine = machines.index(on[row], table.place(row))
+        if speeds.setdefault(machine, paces[row]) != paces[row]:
             raise rs.InputError(
-                f"{table.place(row)} changes the speed of machine {printable(machines[row])} from "
-                f"{speeds[machine]:g} to {speed:g}. A machine keeps one speed."
+                f"{table.place(row)} changes the speed of machine {printable(on[row])} from "
+                f"{speeds[machine]:g} to {paces[row]:g}. A machine keeps one speed."
             )
-        routes[machine].append(_index(jobs[row], model.jobs, "job", table.place(row)))
-    return [speeds.get(k, model.speed_range[0]) for k in range(len(routes))], routes
+        routes[machine].append(jobs.index(named[row], table.place(row)))
+    lowest = model.speed_range[0]
+    return _whole(model, jobs, [speeds.get(k, lowest) for k in range(len(routes))], routes)
 
 
-def _index(given: Any, names: Sequence[str], what: str, place: str) -> int:
-    """Text is a name, and a number counts from 1."""
-    if isinstance(given, Integral) and not isinstance(given, bool):
-        if 1 <= int(given) <= len(names):
-            return int(given) - 1
-        raise rs.InputError(f"{place} has {what} {given}, but they count from 1 to {len(names)}.")
-    # A saved table puts an apostrophe before a name that a spreadsheet would run as a formula.
-    for name in (str(given), str(given).removeprefix("'")):
-        if name in names:
-            return names.index(name)
-    raise rs.InputError(
-        f"{place}: the model has no {what} '{printable(given)}'. {suggest(given, names)}"
-    )
-
-
-def _checked(model: Model, speeds: list[float], routes: list[list[int]]) -> Plan:
+def _whole(model: Model, jobs: Names, speeds: list[float], routes: list[list[int]]) -> Given:
     low, high = model.speed_range
     for name, speed in zip(model.machines, speeds, strict=True):
         if not low <= speed <= high:
@@ -79,10 +57,5 @@ def _checked(model: Model, speeds: list[float], routes: list[list[int]]) -> Plan
                 f"Machine {printable(name)} has speed {speed:g}, outside the model's speed_range "
                 f"of {low:g} to {high:g}."
             )
-    counts = Counter(job for route in routes for job in route)
-    missing = [name for job, name in enumerate(model.jobs) if not counts[job]]
-    repeated = [name for job, name in enumerate(model.jobs) if counts[job] > 1]
-    if missing or repeated:
-        fault = f"repeats {listing(repeated)}" if repeated else f"leaves out {listing(missing)}"
-        raise rs.InputError(f"A plan must hold each job once, but this one {fault}.")
-    return plan_of(speeds, routes)
+    jobs.each_once(job for route in routes for job in route)
+    return Given(plan_of(speeds, routes))

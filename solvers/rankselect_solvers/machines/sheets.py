@@ -1,31 +1,14 @@
 """A planner's tables: jobs, and setup times."""
 
 import re
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 import rankselect as rs
 from rankselect.plugin import listing, printable
+from rankselect_solvers._shared.columns import UNITS, amounts, find_columns, words
 from rankselect_solvers.machines.kernels import Floats
-
-_HEADINGS = {
-    "job": r"(job|order|task|batch|name|id)s?( (id|name|no|nr|number))?",
-    "processing": r"(processing|process|run|base)( times?)?|time|duration|minutes|hours",
-    "due": r"due( (date|time|at|in))?|duedate|deadline",
-    "weight": r"weight|penalty|(tardiness|late) cost",
-    "family": r"(setup |product )?(family|group)",
-    "machine": r"machine( (id|name|no|nr|number))?",
-    "speed": r"speed",
-}
-_UNITS = {
-    "h:mm:ss": r"\d+:\d\d:\d\d",
-    "seconds": r"s|secs?|seconds?",
-    "minutes": r"mins?|minutes?",
-    "hours": r"h|hrs?|hours?",
-    "days": r"d|days?",
-}
 
 
 class JobList(NamedTuple):
@@ -35,54 +18,6 @@ class JobList(NamedTuple):
     weight: Floats
     families: list[str] | None
     notes: tuple[str, ...] = ()
-
-
-def find_columns(
-    table: rs.Table, needed: Collection[str], optional: Collection[str] = ()
-) -> dict[str, str]:
-    """The column for each role. A heading's case, punctuation and unit do not count."""
-    plain = {column: _plain(column) for column in table.columns}
-    found = {}
-    for role in (*needed, *optional):
-        matches = [c for c in plain if plain[c] == role]
-        matches = matches or [c for c in plain if re.fullmatch(_HEADINGS[role], plain[c])]
-        if len(matches) > 1:
-            raise rs.InputError(
-                f"In {table.source}, {listing(matches)} could each be the column {role!r}. "
-                "Give that heading to just one."
-            )
-        if matches:
-            found[role] = matches[0]
-        elif role in needed:
-            raise rs.InputError(
-                f"{table.source} needs a column headed {role!r}. "
-                f"It has {listing(table.columns, most=12)}."
-            )
-    return found
-
-
-def _plain(heading: str) -> str:
-    bare = re.sub(r"[\W_]+", " ", re.sub(r"\(.*\)|\[.*\]", "", heading)).strip().lower()
-    return re.sub(rf"( in)? ({'|'.join(_UNITS.values())})$", "", bare)
-
-
-def amounts(table: rs.Table, column: str) -> Floats:
-    values = table.numbers(column).astype(float)
-    for row in np.flatnonzero(~(values >= 0))[:1]:
-        raise rs.InputError(f"{table.place(row)}, column {column!r} needs a number of 0 or more.")
-    return values
-
-
-def words(table: rs.Table, column: str, *, distinct: bool = False) -> list[str]:
-    codes, names = table.labels([column])
-    for row, code in enumerate(codes):
-        if not names[code]:
-            raise rs.InputError(f"{table.place(row)}, column {column!r} is empty. Fill it in.")
-        if distinct and code != row:
-            raise rs.InputError(
-                f"{table.place(row)} repeats '{printable(names[code])}'. Give each one row."
-            )
-    return [names[code] for code in codes]
 
 
 def read_jobs(table: rs.Table) -> JobList:
@@ -121,7 +56,7 @@ def _check_units(table: rs.Table, processing: str, due: str) -> None:
 def _unit(table: rs.Table, column: str) -> str | None:
     """The unit of time that a column's heading or first cell names."""
     text = " ".join([column, *table.labels([column])[1][:1]]).lower()
-    found = (u for u, pattern in _UNITS.items() if re.search(rf"(?<![a-z])({pattern})\b", text))
+    found = (u for u, pattern in UNITS.items() if re.search(rf"(?<![a-z])({pattern})\b", text))
     return next(found, None)
 
 

@@ -20,7 +20,6 @@ from rankselect_solvers.machines.model import Model, Simulator
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-GIVEN = "given"  # the method of a plan that was priced, not searched for
 _FEW_TARDY_RUNS = 30
 
 
@@ -83,7 +82,7 @@ class Solution(BaseSolution):
         )
 
     @property
-    def answer(self) -> str:
+    def _finding(self) -> str:
         speeds, late = self._search.best.speeds, sum(c.mean for c in self._breakdown.chances)
         if speeds.min() == speeds.max():
             pace = f"speed {number(speeds[0], digits=3)}"
@@ -95,8 +94,8 @@ class Solution(BaseSolution):
             )
         count = f"{number(late, digits=2)} of {plural(len(self.model.jobs), 'job')} late"
         if self._simulator.deterministic:
-            return f"The cost is {self.estimate}, at {pace}, with {count}."
-        return f"The expected cost is {self.estimate}, at {pace}, with {count} on average."
+            return f"The cost is {self.estimate}, at {pace}, with {count}"
+        return f"The expected cost is {self.estimate}, at {pace}, with {count} on average"
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         jobs = self.jobs.sort_values("late", ascending=False, kind="stable")
@@ -131,12 +130,7 @@ class Solution(BaseSolution):
         notes = [f"{printable(model.name, width=120)}: {size}."]
         if any(order.endswith("…") for order in self._machines()["in this order"]):
             notes.append("For the whole schedule, see .jobs, --save-plan or --json.")
-        if self.method != GIVEN:
-            return [*notes, *super()._notes()]
-        if not self._simulator.deterministic:
-            level, n = percent(self._search.confidence), plural(self.estimate.n, "replication")
-            notes.append(f"The plan is as given. Each {level} interval comes from {n}.")
-        return notes
+        return [*notes, *super()._notes()]
 
     def _assumptions(self) -> list[str]:
         model = self.model
@@ -151,7 +145,7 @@ class Solution(BaseSolution):
             "All jobs are ready at time 0. A machine keeps one speed and one list of jobs, and its "
             "first job needs no setup.",
             "Times are fixed." if self._simulator.deterministic else times,
-            *([] if self.method == GIVEN else super()._assumptions()),
+            *super()._assumptions(),
         ]
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:

@@ -1,15 +1,16 @@
 """The methods for order assignment, and how to run them."""
 
-from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 import rankselect as rs
-from rankselect_solvers._shared.methods import Method, run_one, run_several
-from rankselect_solvers._shared.queues import checked_shares, estimate_design
+from rankselect_solvers._shared.methods import Entrant, Entrants, Method, Problem
+from rankselect_solvers._shared.queues import estimate_design, replications_for
 from rankselect_solvers.orders.annealing import annealing
 from rankselect_solvers.orders.default import default
+from rankselect_solvers.orders.given import check, read
 from rankselect_solvers.orders.model import Model
 from rankselect_solvers.orders.proportional import proportional
 from rankselect_solvers.orders.simga import simga
@@ -29,7 +30,8 @@ METHODS: dict[str, Method] = {
 def solve(
     model: Model,
     *,
-    method: str = "default",
+    method: Entrant = "default",
+    plan: Any = None,
     seconds: float | None = None,
     budget: int | None = None,
     confidence: float = 0.95,
@@ -41,22 +43,51 @@ def solve(
     ----------
     model : Model
         From `load` or `generate`.
-    method : {"default", "simga", "spsa", "annealing", "proportional"}
+    method : {"default", "simga", "spsa", "annealing", "proportional"} or producer
+        A producer yields designs, and asks the judge about them, as `Solution.design` has them.
+    plan : optional
+        Your own design, as for `price`. It joins the finalists, for the solution's `gain`.
     seconds, budget : optional
         The allowance; 5 seconds if neither is given. With a budget alone, `rng` fixes the result.
     """
-    simulator = Simulator(model, model._proportional if method == "proportional" else None)
+    given = None if plan is None else read(model, plan)
+    slowest = model._proportional if method == "proportional" else given and given.design
+    problem = _problem(model, slowest)
     options = {"seconds": seconds, "budget": budget, "confidence": confidence, "rng": rng}
-    found = run_one(METHODS, method, simulator, simulator, **options)
-    return Solution(method, found, model, simulator.run)
+    return Solution(*problem.solve(method, plan=given, **options), model, problem.simulator.run)
 
 
-def tournament(
-    model: Model, methods: Sequence[str], *, runs: int = 10, **options: Any
-) -> rs.Comparison:
+def price(
+    model: Model,
+    design: Any,
+    *,
+    budget: int | None = None,
+    confidence: float = 0.95,
+    rng: Any = None,
+) -> Solution:
+    """Estimate the mean cycle time of an assignment of your own, beside the lower bound.
+
+    Parameters
+    ----------
+    model : Model
+    design : mapping, array, path, DataFrame or Table
+        ``{"assignment": ...}``, or that array alone, with a row for each server and a column for
+        each product; or a table of these shares.
+    budget : int, optional
+        Replications; by default about a second's worth.
+    """
+    given = read(model, design)
+    problem = _problem(model, given.design)
+    run = problem.simulator.run
+    budget = replications_for(problem.simulator.numbers) if budget is None else budget
+    return Solution(
+        *problem.price(given, budget=budget, confidence=confidence, rng=rng), model, run
+    )
+
+
+def tournament(model: Model, methods: Entrants, *, runs: int = 10, **options: Any) -> rs.Comparison:
     """Compare methods over `runs` searches each. The options are those of `solve`."""
-    simulator = Simulator(model)
-    return run_several(METHODS, methods, simulator, simulator, runs=runs, **options)
+    return _problem(model).tournament(methods, runs=runs, **options)
 
 
 def evaluate(
@@ -68,7 +99,10 @@ def evaluate(
     rng: Any = None,
 ) -> rs.Estimate:
     """The mean cycle time of your own assignment (server × product); infinite if it is unstable."""
-    shares = checked_shares(assignment, model.speeds.shape, "The assignment")
-    if shares[model.speeds == 0].any():
-        raise rs.InputError("The assignment gives a server a product for which its speed is 0.")
+    shares = check(model, assignment).design
     return estimate_design(Simulator(model, shares), shares, replications, confidence, rng)
+
+
+def _problem(model: Model, assignment: Any = None) -> Problem:
+    simulator = Simulator(model, assignment)
+    return Problem(METHODS, simulator, simulator, partial(check, model))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect.plugin import COLOURS, GREY, number, plural, printable
-from rankselect_solvers._shared.queues import Run, draw_loads
+from rankselect_solvers._shared.queues import Run, draw_loads, unstable
 from rankselect_solvers._shared.solution import BaseSolution
 from rankselect_solvers.orders.model import Model
 
@@ -44,19 +44,17 @@ class Solution(BaseSolution):
     @property
     def warnings(self) -> tuple[str, ...]:
         if not self._is_stable:
-            return ("The assignment is unstable. The default method always finds a stable one.",)
+            advice = "The assignment is unstable. The default method always finds a stable one."
+            return (*self._remarks, advice)
         return (*super().warnings, *self._run.doubts(self.model._relaxation(self._search.best)))
 
     @property
-    def answer(self) -> str:
+    def _finding(self) -> str:
         if not self._is_stable:
-            return (
-                f"Method {self.method} found no stable assignment: its best gives server "
-                f"{self._loads.argmax() + 1} a load of {number(self._loads.max())}."
-            )
+            return unstable(self.method, "assignment", self._loads)
         where = f"{self.gap:.1%} above" if self.gap >= 0.0005 else "no higher than"
         bound = f"the lower bound of {number(self.model.bound)}"
-        return f"The mean cycle time is {self.estimate}, which is {where} {bound}."
+        return f"The mean cycle time is {self.estimate}, which is {where} {bound}"
 
     @property
     def table(self) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The methods for routing, and how to run them."""
 
-from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 import rankselect as rs
 from rankselect.plugin import checks
-from rankselect_solvers._shared.methods import Method, run_one, run_several
+from rankselect_solvers._shared.methods import Entrant, Entrants, Found, Method, Problem
 from rankselect_solvers._shared.modelfile import within_limit
-from rankselect_solvers._shared.queues import checked_shares, estimate_design
+from rankselect_solvers._shared.queues import estimate_design, replications_for
+from rankselect_solvers._shared.shares import checked_shares
 from rankselect_solvers.routing.certificate import ranked_values
 from rankselect_solvers.routing.default import default
 from rankselect_solvers.routing.ga import ga
+from rankselect_solvers.routing.given import check, read
 from rankselect_solvers.routing.model import Model
 from rankselect_solvers.routing.simulator import ShortestWait, Simulator, simulator_of
 from rankselect_solvers.routing.solution import Solution
@@ -25,7 +27,8 @@ _YARDSTICK_STEPS, _LEAST_SAMPLE, _MOST_SAMPLED_SHARES = 10_000_000, 30, 5_000_00
 def solve(
     model: Model,
     *,
-    method: str = "default",
+    method: Entrant = "default",
+    plan: Any = None,
     seconds: float | None = None,
     budget: int | None = None,
     certify: int | None = None,
@@ -38,35 +41,54 @@ def solve(
     ----------
     model : Model
         From `load`.
-    method : {"default", "ga"}
+    method : {"default", "ga"} or producer
+        A producer yields designs, and asks the judge about them, as `Solution.design` has them.
+    plan : optional
+        Your own design, as for `price`. It joins the finalists, for the solution's `gain`.
     seconds, budget : optional
         The allowance; 5 seconds if neither is given. With a budget alone, `rng` fixes the result.
     certify : int, optional
         Afterwards, rank the answer among this many uniformly sampled stable designs, for the
         solution's `certificate` and `curve`. The top 1% takes 299 or more.
     """
-    if certify is not None:
-        certify = checks.whole(certify, "certify", least=_LEAST_SAMPLE)
-        within_limit(certify, _MOST_SAMPLED_SHARES // len(model.means), "designs", "The sample")
-    simulator = simulator_of(model)
+    certify, given = _sample_size(model, certify), None if plan is None else read(model, plan)
+    problem = _problem(model, given and given.design)
     options = {"seconds": seconds, "budget": budget, "confidence": confidence, "rng": rng}
-    found = run_one(METHODS, method, simulator, simulator, **options)
-    later = np.random.default_rng(np.random.default_rng(rng).integers(2**63, size=4))
-    values = None
-    if certify:
-        judge = rs.Judge(simulator, rng=later)
-        values = ranked_values(simulator, found.best, found.estimate.mean, certify, judge)
-    runner = simulator if isinstance(simulator, Simulator) else Simulator(model)
-    yardstick = _shortest_wait(runner, confidence, later)
-    return Solution(method, found, model, yardstick, runner.run, values)
+    return _solution(problem, problem.solve(method, plan=given, **options), certify, rng)
 
 
-def tournament(
-    model: Model, methods: Sequence[str], *, runs: int = 10, **options: Any
-) -> rs.Comparison:
+def price(
+    model: Model,
+    design: Any,
+    *,
+    budget: int | None = None,
+    certify: int | None = None,
+    confidence: float = 0.95,
+    rng: Any = None,
+) -> Solution:
+    """Estimate the objective of shares of your own, beside the other ways of routing.
+
+    Parameters
+    ----------
+    model : Model
+    design : mapping, array, path, DataFrame or Table
+        ``{"shares": ...}``, or that list alone; ``{"sequence": ...}``, one period of a billiard
+        sequence; or a table with a row for each server and a column of shares or turns.
+    budget : int, optional
+        Replications; by default about a second's worth.
+    certify : int, optional
+        As in `solve`.
+    """
+    certify, given = _sample_size(model, certify), read(model, design)
+    problem = _problem(model, given.design)
+    budget = replications_for(problem.simulator.numbers) if budget is None else budget
+    found = problem.price(given, budget=budget, confidence=confidence, rng=rng)
+    return _solution(problem, found, certify, rng)
+
+
+def tournament(model: Model, methods: Entrants, *, runs: int = 10, **options: Any) -> rs.Comparison:
     """Compare methods over `runs` searches each, on the allowance and options of `solve`."""
-    simulator = simulator_of(model)
-    return run_several(METHODS, methods, simulator, simulator, runs=runs, **options)
+    return _problem(model).tournament(methods, runs=runs, **options)
 
 
 def evaluate(
@@ -80,6 +102,31 @@ def evaluate(
     """The objective of your own shares: exact for random routing, and infinite if unstable."""
     checked = checked_shares(shares, model.means.shape, "The shares")
     return estimate_design(simulator_of(model, checked), checked, replications, confidence, rng)
+
+
+def _problem(model: Model, shares: Any = None) -> Problem:
+    simulator = simulator_of(model, shares)
+    return Problem(METHODS, simulator, simulator, partial(check, model))
+
+
+def _sample_size(model: Model, certify: int | None) -> int | None:
+    if certify is not None:
+        certify = checks.whole(certify, "certify", least=_LEAST_SAMPLE)
+        within_limit(certify, _MOST_SAMPLED_SHARES // len(model.means), "designs", "The sample")
+    return certify
+
+
+def _solution(problem: Problem, found: Found, certify: int | None, rng: Any) -> Solution:
+    """Add what is simulated after the search: the certificate's sample, and the yardstick."""
+    simulator, search = problem.simulator, found.search
+    later = np.random.default_rng(np.random.default_rng(rng).integers(2**63, size=4))
+    values = None
+    if certify:
+        judge = rs.Judge(simulator, rng=later)
+        values = ranked_values(simulator, search.best, search.estimate.mean, certify, judge)
+    runner = simulator if isinstance(simulator, Simulator) else Simulator(simulator.model)
+    yardstick = _shortest_wait(runner, search.confidence, later)
+    return Solution(*found, simulator.model, yardstick, runner.run, values)
 
 
 def _shortest_wait(simulator: Simulator, confidence: float, rng: Any) -> rs.Estimate:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from rankselect import InputError
 from rankselect.plugin import checks
 from rankselect_solvers._shared.modelfile import within_limit
-from rankselect_solvers._shared.queues import checked_shares
+from rankselect_solvers._shared.shares import checked_shares
 from rankselect_solvers.routing.kernels import SERVER_BITS, Floats, Integers, billiard_part
 
 _LONGEST = 10_000_000

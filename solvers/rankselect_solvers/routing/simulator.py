@@ -42,7 +42,8 @@ class Simulator:
         self.model = model
         self._width = 1 + np.minimum(model._capacities, 1).sum()  # numbers for each arrival
         self.run = self._planned(shares)
-        self.block = max(1, int(_BLOCK_NUMBERS / (self.run.length * self._width)))
+        self.numbers = self.run.length * self._width  # a measure of a run's memory
+        self.block = max(1, int(_BLOCK_NUMBERS / self.numbers))
 
     def draw(self, rng: np.random.Generator, n: int) -> Arrivals:
         return self._draw(rng, n, self.run.length)
@@ -108,7 +109,7 @@ class Simulator:
 class RandomRouting:
     """Random routing makes every server an M/G/1, so its value is exact and nothing is drawn."""
 
-    deterministic, block = True, 10_000
+    deterministic, block, numbers = True, 10_000, 1
 
     def __init__(self, model: Model) -> None:
         self.model = model

@@ -13,7 +13,7 @@ import pandas as pd
 
 import rankselect as rs
 from rankselect.plugin import COLOURS, GREY, number, percent, plural, printable
-from rankselect_solvers._shared.queues import Run, draw_loads
+from rankselect_solvers._shared.queues import Run, draw_loads, unstable
 from rankselect_solvers._shared.solution import BaseSolution
 from rankselect_solvers.routing.default import RANDOM_OPTIMUM
 from rankselect_solvers.routing.kernels import Floats
@@ -71,18 +71,16 @@ class Solution(BaseSolution):
     @property
     def warnings(self) -> tuple[str, ...]:
         if not self._is_stable:
-            return ("The shares are unstable. The default method always finds stable ones.",)
+            advice = "The shares are unstable. The default method always finds stable ones."
+            return (*self._remarks, advice)
         relaxation = 0.0 if self._is_random else self.model._relaxation(self._shares)
         return (*super().warnings, *self._run.doubts(relaxation))
 
     @property
-    def answer(self) -> str:
+    def _finding(self) -> str:
         model, time = self.model, _TIMES[self.model.objective]
         if not self._is_stable:
-            return (
-                f"Method {self.method} found no stable shares: its best give server "
-                f"{self._loads.argmax() + 1} a load of {number(self._loads.max())}."
-            )
+            return unstable(self.method, "shares", self._loads)
         if self._is_random:
             outcome = (
                 f"Routing at random by these shares gives a mean {time} of exactly {self.time}"
@@ -93,7 +91,7 @@ class Solution(BaseSolution):
                 f"{number(self._random_time)} for the best random routing"
             )
         spread = f", with loads that have an sd of {number(self._unevenness, digits=2)}"
-        return f"{outcome}{spread if model.evenness else ''}."
+        return f"{outcome}{spread if model.evenness else ''}"
 
     @property
     def table(self) -> pd.DataFrame:

@@ -1,0 +1,59 @@
+"""A user's shares of the work, in an array or a table."""
+
+import re
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import rankselect as rs
+from rankselect.plugin import printable
+from rankselect_solvers._shared.columns import words
+from rankselect_solvers._shared.distributions import Floats
+
+
+def checked_shares(values: ArrayLike, shape: tuple[int, ...] | None, what: str) -> Floats:
+    """A user's shares, which add up to 1 along the first axis, give or take their rounding."""
+    try:
+        shares = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise rs.InputError(f"{what} must hold only numbers, in rows of one length.") from None
+    if shares.shape != (shape or (shares.size,)):
+        wanted = f"have the shape {shape}" if shape else "be a flat list"
+        raise rs.InputError(f"{what} must {wanted}, not of shape {shares.shape}.")
+    if not ((shares >= 0).all() and (np.abs(shares.sum(axis=0) - 1) <= 0.01).all()):
+        each = " for each product" * (shares.ndim > 1)
+        raise rs.InputError(f"{what} must be 0 or more and add up to 1{each}.")
+    return shares / shares.sum(axis=0)
+
+
+def of_percentages(shares: Floats) -> Floats:
+    """Shares that add up to about 100 are percentages."""
+    return shares / np.where(np.abs(shares.sum(axis=0) - 100) <= 1, 100, 1)
+
+
+def shares_in(table: rs.Table, column: str) -> Floats:
+    """An empty cell is no share."""
+    values = np.nan_to_num(table.numbers(column).astype(float))
+    for row in np.flatnonzero(values < 0)[:1]:
+        raise rs.InputError(f"{table.place(row)}, column {column!r} needs a share of 0 or more.")
+    return values
+
+
+def numbered(
+    table: rs.Table, column: str, count: int, what: str, *, once: bool = False
+) -> list[int]:
+    """Servers or products, written as ``2`` or ``server 2``, counted from 0."""
+    found: list[int] = []
+    for row, text in enumerate(words(table, column)):
+        number = re.fullmatch(r"[^\d-]*(\d{1,9})(\.0)?", text)
+        if not number or not 1 <= int(number[1]) <= count:
+            raise rs.InputError(
+                f"{table.place(row)} has {what} '{printable(text)}', but they count from 1 to "
+                f"{count}."
+            )
+        if once and int(number[1]) - 1 in found:
+            raise rs.InputError(
+                f"{table.place(row)} repeats {what} {number[1]}. Give each one row."
+            )
+        found.append(int(number[1]) - 1)
+    return found
