@@ -14,6 +14,10 @@ from rankselect._running.programs.family import Family
 _GLANCE = 0.02
 _GRACE = 0.1
 """Seconds for a filter such as tee to pass on the last line, once the program has exited."""
+_TWO_VOICES = (
+    "The command has exited, but something that it started still prints numbers, so its own "
+    "cannot be told. Wait for that process, or send its output elsewhere."
+)
 
 
 class CommandError(Exception):
@@ -76,7 +80,7 @@ class Run:
 
     def _last_word(self) -> Any:
         """The outputs of a program that has exited, though a helper may still hold its stdout."""
-        own, size = _text(self._out), self._out.total
+        own, size, found = _text(self._out), self._out.total, None
         while True:
             until = time.monotonic() + _GRACE
             while not self._out.ended and time.monotonic() < until:
@@ -85,11 +89,10 @@ class Run:
                 return found
             late = self._out.total - size
             chatter = output.decode(self._out.data[-late:]) if late else ""
-            # If the helper prints numbers too, none of them can be trusted to be the program's.
-            if any(output.parse(line) is not None for line in chatter.splitlines()):
-                found = None
-            else:
+            if not any(output.parse(line) is not None for line in chatter.splitlines()):
                 found = output.parse(output.without_chatter(own, chatter) if late else own)
+            elif output.parse(own) is not None:
+                raise CommandError(_TWO_VOICES)
             if found is not None or self._out.ended:
                 return found
             self._check_time()  # a launcher may have left the work to its helper
