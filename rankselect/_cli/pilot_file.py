@@ -10,7 +10,7 @@ import numpy as np
 from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
-from rankselect._reading.layout import roles
+from rankselect._reading.layout.ledger import outputs
 from rankselect._reading.table import Table, quoted
 
 _CRUDE = re.compile(r"crude|rough|approx|surrogate|coarse|cheap|proxy", re.IGNORECASE)
@@ -25,7 +25,7 @@ class Pilot(NamedTuple):
 
 def read_pilot(table: Table, value: str | None, crude: str | None) -> Pilot:
     value = value and table.column(value, role="value")
-    free = [name for name in roles.outputs(table, [value or ""]) if not names.is_design(name)]
+    free = [name for name in outputs(table, [value or ""]) if not names.is_design(name)]
     crude = table.column(crude, role="crude") if crude else _only(_CRUDE, free)
     free = [name for name in free if name != crude]
     if value is None:

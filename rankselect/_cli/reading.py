@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-_READING = ("sheet", "separator", "decimal", "encoding", "header")
+_READING = ("sheet", "separator", "decimal", "encoding", "header", "where")
 
 
 def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -24,7 +24,24 @@ def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--decimal", metavar="CHAR", help="Decimal mark: . or ,"),
         click.option("--encoding", metavar="NAME", help="Encoding of the text, such as cp1251."),
         click.option("--header/--no-header", default=None, help="Whether the columns have names."),
+        click.option(
+            "--where",
+            metavar="COL=VALUE",
+            multiple=True,
+            callback=_conditions,
+            help="Keep only these rows; repeat it for more columns, or more values of one.",
+        ),
     )
+
+
+def _conditions(ctx: Any, param: Any, given: tuple[str, ...]) -> dict[str, list[str]] | None:
+    found: dict[str, list[str]] = {}
+    for condition in given:
+        column, equals, value = condition.partition("=")
+        if not equals or not column or column[-1] in "!<>":
+            raise click.BadParameter(f"Write {condition!r} as COL=VALUE, such as metric=quality.")
+        found.setdefault(column.strip(), []).append(value)
+    return found or None
 
 
 def table_argument(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -47,9 +64,16 @@ def table_argument(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def column_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``--design`` (a list, or None), ``--value`` and ``--replication``."""
+    """Add ``--design`` (a list, None or False), ``--value`` and ``--replication``."""
+
+    @functools.wraps(function)
+    def with_design(design: list[str] | None, no_design: bool, **options: Any) -> Any:
+        if design and no_design:
+            raise click.UsageError("Give --design or --no-design, not both.")
+        return function(design=False if no_design else design, **options)
+
     return _decorate(
-        function,
+        with_design,
         click.option(
             "--design",
             metavar="COL",
@@ -57,6 +81,7 @@ def column_options(function: Callable[..., Any]) -> Callable[..., Any]:
             callback=lambda ctx, param, columns: list(columns) or None,
             help="Column that names the design; repeat it for several.",
         ),
+        click.option("--no-design", is_flag=True, help="No column names a design."),
         click.option("--value", metavar="COL", help="Column of the output to analyse."),
         click.option("--replication", metavar="COL", help="Column that labels the replication."),
     )

@@ -89,7 +89,7 @@ class Column:
             return pd.factorize(self.data, use_na_sentinel=False)[0].astype(np.int32)
         return self.data
 
-    @property
+    @cached_property
     def distinct(self) -> int:
         return int(self.codes.max(initial=-1)) + 1
 
@@ -193,9 +193,8 @@ def combine(*codes: np.ndarray) -> np.ndarray:
     """A code for each distinct combination of codes, from 0 in order of first appearance."""
     combined = codes[0]
     for more in codes[1:]:
-        combined = pd.factorize(combined.astype(np.int64) * (int(more.max(initial=0)) + 1) + more)[
-            0
-        ]
+        size = int(more.max(initial=0)) + 1
+        combined = pd.factorize(combined.astype(np.int64) * size + more)[0]
     return combined
 
 

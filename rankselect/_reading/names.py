@@ -1,6 +1,7 @@
-"""What columns are conventionally called."""
+"""What columns are conventionally called. A name settles only what structure leaves open."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 _ONLY_LABEL = (
@@ -10,16 +11,23 @@ _DESIGN = (  # the others may also be a design's own name, as in "baseline,heuri
     f"{_ONLY_LABEL} policy alternative system algorithm algo alg method treatment arm variant "
     "strategy solver model rule command option case heuristic"
 )
-_RUN = "replication replicate rep repl repetition run trial replik réplica replica lauf"
-_CONDITION = "seed instance problem stream"
+_RUN = "replication replicate rep repl repetition run trial execution replik réplica replica lauf"
+_SEED = "seed seeds rng stream streams"
+_CONDITION = f"{_SEED} instance instances problem problems"
 _COUNTER = (
     "index idx id row rownames no nr num number obs observation sample iteration iter unnamed"
+)
+_ENTITY = (
+    "entity agent customer caller call client patient person passenger visitor user job order part "
+    "item unit request task packet vehicle car truck arrival"
 )
 _VALUE = "value result output response objective outcome y"
 _MEASURE = (
     "cost profit revenue makespan wait waiting delay throughput utilisation utilization "
     "tardiness score time duration runtime"
 )
+_CLOCK = "t time clock now timestamp simtime tick ticks date datetime"
+_PERIOD = "step period second minute hour day week month quarter year epoch generation arrival"
 _FILLER = {
     "id",
     "no",
@@ -34,46 +42,70 @@ _FILLER = {
     "rng",
     "sim",
 }
+_CLOCK_FILLER = {"sim", "simulation", "simulated", "model", "current", "event", "env", "stamp"}
 
 
-def _words(name: str) -> list[str]:
+def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def letters(name: str) -> set[str]:
+    """The words of a name without their digits."""
+    return set(words(re.sub(r"\d", " ", name)))
 
 
 @lru_cache(maxsize=2**15)
 def _core(name: str) -> str:
     """``RunNumber``, ``run_id`` and ``Run #`` all come down to ``run``."""
-    words = _words(name)
-    return " ".join([word for word in words if word not in _FILLER] or words[:1])
+    own = words(name)
+    return " ".join([word for word in own if word not in _FILLER] or own[:1])
 
 
-def is_surely_design(name: str) -> bool:
-    return _core(name) in _ONLY_LABEL.split()
+def _one_of(usual: str) -> Callable[[str], bool]:
+    known = frozenset(usual.split())
+    return lambda name: _core(name) in known
 
 
-def is_design(name: str) -> bool:
-    return _core(name) in _DESIGN.split()
-
-
-def is_condition(name: str) -> bool:
-    """A label that means the same in every file, unlike a run number, which starts afresh."""
-    return _core(name).removesuffix("s") in _CONDITION.split()
-
-
-def is_run(name: str) -> bool:
-    return _core(name) in _RUN.split()
-
-
-def is_replication(name: str) -> bool:
-    return is_run(name) or is_condition(name)
+is_surely_design = _one_of(_ONLY_LABEL)
+is_design = _one_of(_DESIGN)
+is_run = _one_of(_RUN)
+is_seed = _one_of(_SEED)
+is_condition = _one_of(_CONDITION)  # the same in every file, unlike a run number
+is_replication = _one_of(f"{_RUN} {_CONDITION}")
+is_iteration = _one_of("iteration iter")  # a replication in a sweep, and a clock in a search
+is_test_case = _one_of("instance instances problem problems dataset benchmark")
+is_entity = _one_of(_ENTITY)
+is_station = _one_of("resource station machine node queue server")  # each has its own series
+is_period = _one_of(_PERIOD)
+is_step = _one_of("step")
+is_value = _one_of(_VALUE)
+is_count = _one_of("count counts freq frequency quantity qty weight weights n anzahl")
+is_remark = _one_of("note notes comment comments remark remarks description")
 
 
 def is_counter(name: str) -> bool:
     return name == "#" or _core(name) in _COUNTER.split() or name.startswith("Unnamed: 0")
 
 
-def is_value(name: str) -> bool:
-    return _core(name) in _VALUE.split()
+def is_clock(name: str) -> bool:
+    own = letters(name) - _CLOCK_FILLER
+    return bool(own) and own <= set(_CLOCK.split())
+
+
+def is_timely(name: str) -> bool:
+    return bool(letters(name) & set(f"{_CLOCK} {_PERIOD}".split()))
+
+
+def is_moment(name: str) -> bool:
+    """When something happened, as opposed to how long it took."""
+    return is_clock(name) or bool(letters(name) & {"start", "end", "arrival", "arrived"})
+
+
+def is_setting(name: str) -> bool:
+    """``servers``, ``n_beds`` or ``buffer size``: how many or how much, not which one."""
+    own = words(name) or [""]
+    amounts = {"n", "num", "size", "rate", "capacity", "level"}
+    return is_design(name) or bool(amounts & set(own)) or bool(re.search("..[^su]s$", own[-1]))
 
 
 def is_measure(name: str) -> bool:
@@ -82,7 +114,7 @@ def is_measure(name: str) -> bool:
 
 
 def measures_in(name: str) -> frozenset[str]:
-    return frozenset(_words(name)) & frozenset(_MEASURE.split())
+    return frozenset(words(name)) & frozenset(_MEASURE.split())
 
 
 def is_numbered_run(name: str) -> bool:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,10 +22,15 @@ from rankselect._reading.formats import (
 from rankselect._reading.formats.assemble import Options
 from rankselect._reading.formats.decode import decode, read_bytes, source_name
 from rankselect._reading.formats.dialect import check_separator
+from rankselect._reading.layout import stacked
 from rankselect._reading.table import Table
+from rankselect._reading.where import keep_rows
 from rankselect._running.journal import is_journal
 
 _DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
+_OMNET = re.compile(
+    r"\s*(#.*\s+)*(version \d+\s+run \S|vector \d+ +\S+ +\S+|run,type,module,name,attrname)"
+)
 
 
 def read(
@@ -34,12 +41,13 @@ def read(
     encoding: str | None = None,
     header: bool | None = None,
     pool: bool = False,
+    where: Mapping[str, Any] | None = None,
 ) -> Table:
     """Read one or several files of results into a table that every function takes as `data`.
 
     Functions also take a path, so `read` is needed only for its options, or to see what was read.
-    A file is recognised by its content: delimited text, a workbook, JSON or JSON Lines, a journal
-    of `select`, or an export of Arena, JaamSim, NetLogo, Simio or hyperfine.
+    A file is recognised by its content: delimited text, a workbook, JSON, Parquet, a journal of
+    `select`, or an export of Arena, JaamSim, NetLogo, Simio, hyperfine or pytest-benchmark.
 
     Parameters
     ----------
@@ -57,6 +65,8 @@ def read(
         Whether the table's first row names the columns.
     pool : bool
         Whether designs of the same name in different files are one design.
+    where : mapping, optional
+        Keep only the rows in which each of these columns has this value, or one of this list.
 
     Returns
     -------
@@ -72,7 +82,8 @@ def read(
     if len(sources) == 1 and isinstance(sources[0], list | tuple):
         sources = tuple(sources[0])
     if len(sources) == 1 and hasattr(sources[0], "columns"):
-        return as_table(sources[0])
+        given = sources[0] if isinstance(sources[0], Table) else objects.from_object(sources[0])
+        return stacked.spread_export(keep_rows(given, where))
     if not sources or not all(map(_is_path, sources)):
         raise InputError(
             "read takes the path of each file. Pass other data straight to a function."
@@ -83,8 +94,9 @@ def read(
         separator = check_separator(separator)
     several.refuse_repeats(sources)
     options = Options(sheet, separator, _DECIMALS[decimal], encoding, header)
-    tables = [exports.spread_measures(_read_one(path, options)) for path in sources]
-    return tables[0] if len(tables) == 1 else several.join(tables, pool=pool)
+    tables = [_read_one(path, options) for path in sources]
+    table = tables[0] if len(tables) == 1 else several.join(tables, pool=pool)
+    return stacked.spread_export(keep_rows(table, where))
 
 
 def as_table(data: Any) -> Table:
@@ -95,7 +107,7 @@ def as_table(data: Any) -> Table:
         return read(data)
     if isinstance(data, list | tuple) and data and all(map(_is_path, data)):
         return read(*data)
-    table = exports.spread_measures(objects.from_object(data))
+    table = stacked.spread_export(objects.from_object(data))
     maximized = getattr(data, "_maximize", False) is True  # a result of `select`
     return replace(table, _maximized="value") if maximized else table
 
@@ -108,6 +120,8 @@ def _read_one(path: str | os.PathLike[str], options: Options) -> Table:
     source, content = source_name(path), read_bytes(path)
     if is_journal(content[:100]):
         return studies.from_journal(path, source)
+    if content.startswith(b"PAR1"):
+        return objects.from_parquet(content, source)
     if workbook.is_workbook(content):
         return workbook.from_workbook(content, source, options)
     text, notes = decode(content, source, options.encoding)
@@ -133,6 +147,11 @@ def _from_text(text: str, source: str, options: Options) -> Table:
         return arena.from_arena(text, source, options)
     if exports.is_netlogo(text):
         return exports.from_netlogo(text, source, options)
+    if _OMNET.match(text):
+        raise InputError(
+            f"{source} is a result file of OMNeT++, a format that is not read. Export one output "
+            "as CSV, with a column each for the run, the time and the value."
+        )
     if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
         raise InputError(f"{source} is a web page or XML, not a table. Save the table as CSV.")
     return delimited.from_text(text, source, options)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from rankselect._errors import InputError, suggest
 from rankselect._present.text import listing, plural, printable
 from rankselect._reading import spelling
 from rankselect._reading.column import Column, clean, combine, first_rows
+
+ENDLESS_ADVICE = "Leaving such a run out would flatter its design: give it a finite penalty."
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ class Table:
     notes : tuple of str
         Each row that was skipped and why, and each guess that was made.
     hints : mapping
-        The columns that a recognised export uses as ``"design"`` (a tuple of names),
-        ``"replication"``, ``"value"`` and ``"time"`` (one name each).
+        The columns that a recognised export uses as ``"design"`` and ``"factors"`` (tuples of
+        names), ``"replication"``, ``"value"`` and ``"time"`` (one name each).
     """
 
     source: str
@@ -59,6 +61,8 @@ class Table:
     _aligned: bool = True  # whether the cells of one row belong together
     _file: str | None = None  # the added column that tells several files apart, unless pooled
     _maximized: str | None = None  # the column of which a study sought the largest value
+    _summarised: bool = False  # whether the rows stand in for a count, a mean and a spread
+    _steps: tuple[str, ...] = ()  # how the rows were chosen and reshaped, in a few words each
 
     @property
     def columns(self) -> list[str]:
@@ -154,6 +158,20 @@ class Table:
     def _by_source(self, cells: np.ndarray) -> list[np.ndarray]:
         return np.split(cells, np.cumsum([len(part.lines) for part in self._parts])[:-1])
 
+    def _take(self, rows: np.ndarray, columns: Sequence[str] | None = None) -> Table:
+        """These rows, which are in rising order and may repeat, of all columns or of some."""
+        starts = np.cumsum([0, *(len(part.lines) for part in self._parts)])
+        pieces = np.split(rows, rows.searchsorted(starts[1:-1]))
+        parts = tuple(
+            replace(part, lines=np.asarray(part.lines)[own - start])
+            for part, own, start in zip(self._parts, pieces, starts, strict=False)
+            if len(own)
+        )
+        kept = self.columns if columns is None else columns
+        cells = {name: self._cells[name].take(rows) for name in kept}
+        lengths = self._lengths and {n: int(rows.searchsorted(k)) for n, k in self._lengths.items()}
+        return replace(self, _cells=cells, _parts=parts, _lengths=lengths)
+
     def to_frame(self) -> pd.DataFrame:
         """The table as a DataFrame: floats where a column is all numbers, and otherwise text."""
         return pd.DataFrame({name: self._series(name) for name in self._cells})
@@ -173,7 +191,7 @@ def _complaint(text: str, cells: Column) -> str:
     if found is None:
         return f"{shown} is not a number. Correct it, or empty the cell to leave it out."
     if np.isinf(found[0]):
-        return f"{shown} is not a finite number. Correct it, or empty the cell to leave it out."
+        return f"{shown} is not a finite number, so there is no mean. {ENDLESS_ADVICE}"
     if found[1] != cells.parsed.unit:
         return f"{shown} is not in the same unit as the other cells. Write them all in one way."
     return f"{shown} does not fit the decimal mark {cells.mark!r}. Correct it, or give --decimal."

@@ -12,8 +12,9 @@ from rankselect import _checks
 from rankselect._errors import InputError
 from rankselect._present.text import number, plural, printable
 from rankselect._reading.column import Column
-from rankselect._reading.layout import roles
-from rankselect._reading.layout.samples import Samples, load_samples
+from rankselect._reading.layout import censoring
+from rankselect._reading.layout.ledger import Asked
+from rankselect._reading.layout.samples import Samples, samples_in
 from rankselect._reading.read import as_table
 from rankselect._reading.table import Table, quoted
 from rankselect._survival import flags
@@ -37,11 +38,12 @@ class Durations:
 def load_durations(
     data: Any, columns: dict[str, Any], *, event: Any, censored: Any, limit: Any
 ) -> Durations:
-    """`columns` holds the options design, value and replication."""
+    """`columns` holds the options design, value, replication and count."""
     if sum(option is not None for option in (event, censored, limit)) > 1:
         raise InputError("Give just one of --event, --censored (or --uncensored) and --limit.")
     limit = None if limit is None else _checks.positive(limit, "limit")
     table = _without_infinity(as_table(data))
+    censoring.refuse_intervals(table)
     given = censored if event is None else event
     if given is None or isinstance(given, bool):
         if given is not None and given is not (event is not None):
@@ -77,22 +79,25 @@ def _taken(table: Table, columns: dict[str, Any]) -> list[str]:
     return [c for c in table.columns if c in map(str, names) or c == table._file]
 
 
-def _without(table: Table, columns: Sequence[str]) -> Table:
-    cells = {name: column for name, column in table._cells.items() if name not in columns}
-    if not cells:
-        raise InputError(f"{table.source} has no column of durations, only {quoted(columns)}.")
-    return replace(table, _cells=cells, _lengths=None if columns else table._lengths)
+def _samples(table: Table, columns: dict[str, Any], flagged: Sequence[str] = ()) -> Samples:
+    options = {role: name for role, name in columns.items() if role != "value"}
+    return samples_in(table, Asked("durations", censoring=flagged, **options), columns["value"])
 
 
 def _without_given_flag(
     table: Table, columns: dict[str, Any], limit: float | None, *, certain: bool
 ) -> Durations:
-    taken = _taken(table, columns)
-    likely = flags.likely_flags(table, taken)
+    likely = censoring.likely_flags(table, _taken(table, columns))
     if likely and limit is None and not certain:
-        found = _by_column(table, columns, flags.evident(table, likely))
-        return found.warn(f"No censoring flag was named, so {quoted(likely)} was taken as one.")
-    samples = load_samples(_without(table, likely), **columns)
+        flag = flags.evident(table, likely)
+        return _by_column(table, columns, flag).warn(
+            f"No censoring flag was named, so {quoted([flag.column])} was taken as one."
+        )
+    if len(likely) == len(table.columns):
+        raise InputError(f"{table.source} has no column of durations, only {quoted(likely)}.")
+    cells = {name: column for name, column in table._cells.items() if name not in likely}
+    rest = replace(table, _cells=cells, _lengths=None if likely else table._lengths)
+    samples = _samples(rest, columns)
     values = tuple(np.minimum(v, limit or np.inf) for v in samples.values)
     reading = "Every duration was taken as complete."
     if limit:
@@ -101,19 +106,13 @@ def _without_given_flag(
     durations = Durations(replace(samples, values=values), ended, reading)
     if certain:
         return durations
-    if unused := likely or flags.binary_columns(table, [*taken, *_design(table, columns)]):
+    others = [name for name in table.columns if name not in (samples.value_name, *samples.factors)]
+    if unused := likely or flags.binary_columns(table, others):
         durations = durations.warn(
             f"Column {quoted(unused)} was not used as a censoring flag. If it is one, name it "
             "with --event or --censored."
         )
     return durations if limit else durations.warn(*_hidden_limit(values))
-
-
-def _design(table: Table, columns: dict[str, Any]) -> list[str]:
-    try:
-        return roles.find_design(table, columns["design"])
-    except InputError:
-        return []
 
 
 def _hidden_limit(values: Sequence[np.ndarray]) -> list[str]:
@@ -130,29 +129,13 @@ def _hidden_limit(values: Sequence[np.ndarray]) -> list[str]:
 
 
 def _by_column(table: Table, columns: dict[str, Any], flag: Flag) -> Durations:
-    if flag.column in _taken(table, columns):
-        raise InputError(f"Column {flag.column!r} has another role, so it cannot also be the flag.")
-    rest = _without(table, [flag.column])
-    named = _taken(rest, columns)
-    design = roles.find_design(rest, columns["design"], taken=named)
-    label = roles.find_replication(rest, columns["replication"], taken=design)
-    value = _value_column(rest, columns["value"], [*design, label or ""])
-    times = rest.numbers(value)
-    ended, reading = flag.read(table, ~np.isnan(times))
-    # Grouping row numbers in place of the durations keeps each one with its flag.
-    numbered = Column(np.where(np.isnan(times), np.nan, np.arange(len(times))))
-    rest = replace(rest, _cells={**rest._cells, value: numbered})
-    samples = load_samples(rest, **{**columns, "value": value})
-    rows = [numbers.astype(int) for numbers in samples.values]
-    samples = replace(samples, values=tuple(times[r] for r in rows))
-    return Durations(samples, tuple(ended[r] for r in rows), reading)
-
-
-def _value_column(table: Table, given: Any, taken: list[str]) -> str:
-    usual = [n for n in roles.outputs(table, taken) if n.casefold() in ("time", "duration")]
-    return roles.find_value(
-        table, usual[0] if given is None and len(usual) == 1 else given, taken=taken
-    )
+    samples = _samples(table, columns, [flag.column])
+    if samples.source is None:
+        raise InputError("With a column of flags, --value must name one column of durations.")
+    table = samples.source.ledger.table
+    needed = np.bincount(np.concatenate(samples.rows), minlength=len(table)) > 0
+    ended, reading = flag.read(table, needed)
+    return Durations(samples, tuple(ended[rows] for rows in samples.rows), reading)
 
 
 def _by_arrays(data: Table, columns: dict[str, Any], given: Any, marks_events: bool) -> Durations:
@@ -160,7 +143,7 @@ def _by_arrays(data: Table, columns: dict[str, Any], given: Any, marks_events: b
     if len(table.columns) == 1 and len(table) == len(data) and data._lengths is None:
         cells = {**data._cells, "the flags": table._cells[table.columns[0]]}
         return _by_column(replace(data, _cells=cells), columns, Flag("the flags", marks_events))
-    samples = load_samples(data, **columns)
+    samples = _samples(data, columns)
     by_name = table.has_header and len(samples.names) > 1
     if len(table.columns) != len(samples.names):
         raise InputError(

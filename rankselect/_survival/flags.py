@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from rankselect._errors import InputError, suggest
+from rankselect._reading.layout.censoring import (
+    BROKEN,
+    DONE,
+    ENDED,
+    NO,
+    STOPPED,
+    YES,
+    few_words,
+    word,
+)
 from rankselect._reading.table import Table, fold, quoted
-
-_YES = {"1", "true", "t", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"}
-_NO = {"0", "false", "f", "no", "n", "nein", "non", "falsch", "faux"}
-_ENDED = {"event", "observed", "uncensored", "not censored", "exact", "ended"}
-_DONE = {"finished", "completed", "complete", "done", "solved", "success", "ok"}
-_BROKEN = {"dead", "died", "death", "failed", "failure", "relapse", "relapsed"}
-_STOPPED = {"censored", "right censored", "suspended", "suspension", "lost", "withdrawn", "alive"}
-_STOPPED |= {"running", "ongoing", "in progress", "pending", "unfinished", "incomplete", "unsolved"}
-_STOPPED |= {"not finished", "timeout", "time out", "timed out", "time limit", "cut off", "cutoff"}
-_VAGUE = {"cens", "censor", "censoring", "status", "state", "flag", "delta", "outcome"}
-_FLAG_WORDS = _ENDED | _DONE | _BROKEN | _STOPPED | _VAGUE
 
 
 @dataclass(frozen=True)
@@ -58,18 +56,18 @@ class Flag:
         return np.array([bool(meaning) for meaning in meanings])[codes], reading
 
     def _meanings(self, texts: list[str]) -> list[bool | None]:
-        words = [_word(text) for text in texts]
+        words = [word(text) for text in texts]
         if self.yes is not None:
-            if _word(self.yes) not in words:
+            if word(self.yes) not in words:
                 raise InputError(
                     f"Column {self.column!r} never holds {self.yes!r}. {suggest(self.yes, texts)}"
                 )
-            return [(w == _word(self.yes)) is self.marks_events if w else None for w in words]
-        known = dict.fromkeys(_YES, self.marks_events) | dict.fromkeys(_NO, not self.marks_events)
+            return [(w == word(self.yes)) is self.marks_events if w else None for w in words]
+        known = dict.fromkeys(YES, self.marks_events) | dict.fromkeys(NO, not self.marks_events)
         # Beside "completed", a "failed" is no event of the same kind.
-        ended = _ENDED | (_DONE if _DONE.intersection(words) else _BROKEN)
-        known |= dict.fromkeys(ended, True) | dict.fromkeys(_STOPPED, False)
-        return [known.get(word) for word in words]
+        ended = ENDED | (DONE if DONE.intersection(words) else BROKEN)
+        known |= dict.fromkeys(ended, True) | dict.fromkeys(STOPPED, False)
+        return [known.get(w) for w in words]
 
     def _complaint(self, text: str) -> str:
         if not text:
@@ -80,50 +78,22 @@ class Flag:
         )
 
 
-def _word(text: str) -> str:
-    return re.sub(r"(?<=\d)[.,]0*$", "", fold(text))
-
-
-def _name_words(name: str) -> set[str]:
-    return set(fold(re.sub(r"(?<=[a-z])(?=[A-Z])|\W", " ", name)).split()) | {fold(name)}
-
-
-def _few_words(table: Table, name: str) -> set[str]:
-    """The column's distinct cells, if they are few enough for a flag."""
-    cells = table._cells[name]
-    if len(np.unique(cells.data[:200])) > 6 or cells.distinct > 6:
-        return set()
-    return {_word(text) for text in cells.names()} - {""}
-
-
-def likely_flags(table: Table, taken: Collection[str]) -> list[str]:
-    """The columns whose name or words speak of censoring."""
-
-    def speaks(name: str, words: set[str]) -> bool:
-        coded = words <= _YES | _NO | {"2"} or words & (_ENDED | _DONE | _BROKEN)
-        return bool(words & _STOPPED or (words and coded and _name_words(name) & _FLAG_WORDS))
-
-    return _columns(table, taken, speaks)
-
-
-def binary_columns(table: Table, taken: Collection[str]) -> list[str]:
-    return _columns(table, taken, lambda _, words: len(words) == 2 and words <= _YES | _NO)
-
-
-def _columns(
-    table: Table, taken: Collection[str], test: Callable[[str, set[str]], bool]
-) -> list[str]:
-    return [n for n in table.columns if n not in taken and test(n, _few_words(table, n))]
+def binary_columns(table: Table, columns: Iterable[str]) -> list[str]:
+    return [n for n in columns if len(words := few_words(table, n)) == 2 and words <= YES | NO]
 
 
 def evident(table: Table, candidates: list[str]) -> Flag:
     """The flag, if its name or its words leave no doubt about what it means."""
+    known = ENDED | DONE | BROKEN | STOPPED  # beside a column of states, one of causes is no flag
+    states = [name for name in candidates if few_words(table, name) <= known]
+    worded = not any(few_words(table, name) & (YES | NO) for name in candidates)
+    candidates = states if states and worded else candidates
     name = candidates[0]
-    words, title = _few_words(table, name), fold(name).removeprefix("is ")
+    words, title = few_words(table, name), fold(name).removeprefix("is ")
     if len(candidates) == 1:
-        if not words & (_YES | _NO | {"2"}) or title in _ENDED | _DONE:
+        if not words & (YES | NO | {"2"}) or title in ENDED | DONE:
             return Flag(name, marks_events=True)
-        if title in _STOPPED:
+        if title in STOPPED:
             return Flag(name, marks_events=False)
     others = f", as does {quoted(candidates[1:])}" if candidates[1:] else ""
     raise InputError(

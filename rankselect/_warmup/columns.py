@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
-from rankselect._reading.layout import roles
+from rankselect._reading.layout import clock, leftovers, roles
+from rankselect._reading.layout.ledger import Asked, Ledger
+from rankselect._reading.layout.shape import reshape
 from rankselect._reading.table import Table, quoted
-from rankselect._warmup import clock
-from rankselect._warmup.layout import Column, Layout, find_layout
+from rankselect._warmup.clock import is_irregular, looks_like_level
 from rankselect._warmup.runs import Floats, Ints, Runs
 from rankselect._warmup.series import Level, Series
 from rankselect._warmup.source import LONE_DESIGN, Output
@@ -39,17 +42,24 @@ class _Rows:
         return (self.design[1:] == self.design[:-1]) & (self.run[1:] == self.run[:-1])
 
 
-def from_table(
-    table: Table,
-    *,
-    value: Column,
-    time: Column,
-    replication: Column,
-    design: Column | Sequence[str | int],
-    level: bool | None,
-) -> Output:
-    layout = find_layout(table, value, time, replication, design)
-    warnings = [*table.notes, *roles.design_notes(table, layout.design)]
+@dataclass(frozen=True)
+class _Layout:
+    """Several `values` are the replications of a wide table."""
+
+    ledger: Ledger
+    design: list[str]
+    replication: str | None
+    time: str | None
+    values: list[str]
+
+
+def from_table(table: Table, *, value: Any, level: bool | None, **columns: Any) -> Output:
+    """`columns` holds the options design, replication and time."""
+    table, asked = reshape(table, Asked("series", **columns), value)
+    if len(asked.values) > 1:
+        raise InputError(f"--value must name one column, not {quoted(asked.values)}.")
+    layout = _layout(table, asked)
+    warnings = [*table.notes, *leftovers.check(layout.ledger)]
     rows, designs, labels = _rows(table, layout, warnings)
     if layout.time:
         rows, labels = _by_clock(rows, labels, table, layout, warnings)
@@ -61,7 +71,33 @@ def from_table(
     return Output(series, name, time_name, warnings)
 
 
-def _rows(table: Table, layout: Layout, warnings: list[str]) -> tuple[_Rows, list[str], list[str]]:
+def _layout(table: Table, asked: Asked) -> _Layout:
+    ledger = roles.account(table, asked)
+    found = ledger.all("output")
+    if not ledger.one("value") and _is_wide(ledger, found):
+        ledger.roles |= dict.fromkeys(found, "value")
+    elif not ledger.one("value"):
+        clocks = clock.rising(ledger, found)
+        for name in clocks if len(clocks) < len(found) else ():  # a second clock is no output
+            del ledger.roles[name]
+        roles.choose_value(ledger)
+    values = ledger.all("value")
+    return _Layout(
+        ledger, ledger.all("design"), ledger.one("replication"), ledger.one("time"), values
+    )
+
+
+def _is_wide(ledger: Ledger, outputs: list[str]) -> bool:
+    """Whether each column is a replication: all are numbered alike, and no time comes twice."""
+    stems = {re.sub(r"\d+", "#", name) for name in outputs}
+    numbered = all(map(names.is_numbered_run, outputs)) or (len(stems) == 1 and len(outputs) > 2)
+    if len(outputs) < 2 or not numbered or ledger.one("replication"):
+        return False
+    time = ledger.one("time")
+    return time is None or ledger.codes(time).max() + 1 > 0.9 * len(ledger.table)
+
+
+def _rows(table: Table, layout: _Layout, warnings: list[str]) -> tuple[_Rows, list[str], list[str]]:
     """The observations run by run, in the table's order; the designs' and the runs' names."""
     design, designs = table.labels(layout.design)
     width, line = len(layout.values), np.arange(len(table))
@@ -73,7 +109,7 @@ def _rows(table: Table, layout: Layout, warnings: list[str]) -> tuple[_Rows, lis
                 "If they are different outputs, choose one with --value."
             )
     else:
-        run, labels = _replications(table, layout, design)
+        run, labels = _replications(table, layout)
     time = clock.stamps(table, layout.time) if layout.time else line.astype(float)
     value = np.concatenate([table.numbers(name) for name in layout.values])
     rows = _Rows(np.tile(design, width), run, np.tile(time, width), value, np.tile(line, width))
@@ -87,20 +123,20 @@ def _rows(table: Table, layout: Layout, warnings: list[str]) -> tuple[_Rows, lis
     return rows, designs if layout.design else [LONE_DESIGN], labels
 
 
-def _replications(table: Table, layout: Layout, design: Ints) -> tuple[Ints, list[str]]:
+def _replications(table: Table, layout: _Layout) -> tuple[Ints, list[str]]:
     if layout.replication is None:  # pooled files are runs of their own
         sizes = [len(part.lines) for part in table._parts]
         apart = table._file not in layout.design
         codes = np.repeat(np.arange(len(sizes)) * apart, sizes)
         return codes, [str(number + 1) for number in range(len(sizes))]
-    codes = roles.replication_codes(table, layout.replication, design)
+    codes = layout.ledger.labels()
     own, labels = table.labels([layout.replication])
     if not np.array_equal(codes, own):
         labels = [str(number + 1) for number in range(codes.max() + 1)]
     return codes, labels
 
 
-def _complete(rows: _Rows, table: Table, layout: Layout, warnings: list[str]) -> _Rows:
+def _complete(rows: _Rows, table: Table, layout: _Layout, warnings: list[str]) -> _Rows:
     """Without the rows that lack a value, a time or a label. Padding at a run's end is no loss."""
     present = ~np.isnan(rows.value)
     if not present.any():
@@ -126,7 +162,7 @@ def _complete(rows: _Rows, table: Table, layout: Layout, warnings: list[str]) ->
 
 
 def _by_clock(
-    rows: _Rows, labels: list[str], table: Table, layout: Layout, warnings: list[str]
+    rows: _Rows, labels: list[str], table: Table, layout: _Layout, warnings: list[str]
 ) -> tuple[_Rows, list[str]]:
     """Start a new run wherever the clock restarts, then put each run in order of time."""
     again = clock.restarts(rows.time, rows.same_run)
@@ -183,9 +219,9 @@ def _is_level(
 ) -> bool:
     if level is not None:
         return level
-    if not any(clock.is_irregular(one.times) for one in series if one.times):
+    if not any(is_irregular(one.times) for one in series if one.times):
         return False
-    guess = clock.looks_like_level(name, [one.runs for one in series])
+    guess = looks_like_level(name, [one.runs for one in series])
     if guess:
         warnings.append(
             "The time stamps are irregular and the value looks like a level, so each value was "

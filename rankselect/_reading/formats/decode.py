@@ -25,6 +25,11 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 _STRAY = re.compile("[\udc80-\udcff]")
 _OTHER_KINDS = {
     b"PAR1": "a Parquet file",
+    b"RDX2\n": "an R data file (.RData)",
+    b"RDX3\n": "an R data file (.RData)",
+    b"X\n\0\0\0": "an R data file (.rds)",
+    b"\xfd7zXZ": "packed with xz, as R data files can be",
+    b"BZh91AY": "packed with bzip2, as R data files can be",
     b"ARROW1": "a Feather file",
     b"%PDF": "a PDF document",
     b"\x93NUMPY": "a NumPy file",

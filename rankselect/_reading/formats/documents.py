@@ -84,8 +84,8 @@ def _from_document(document: Any, source: str, options: Options, depth: int) -> 
         raise _too_deep(source)
     if isinstance(document, list):
         return _from_list(document, Part(source, range(1, len(document) + 1), "item"), options)
-    if exports.is_hyperfine(document):
-        return exports.from_hyperfine(document, source)
+    if timings := exports.from_benchmarks(document, source):
+        return timings
     if isinstance(document.get("columns"), list) and _all(document.get("data"), list):
         rows = [
             Row(i, list(map(as_text, r)))

@@ -1,4 +1,4 @@
-"""What NetLogo, Simio and hyperfine export. JaamSim's and Simio's plain tables need no help."""
+"""What NetLogo, hyperfine and pytest-benchmark export. Other tools' plain tables need no help."""
 
 from __future__ import annotations
 
@@ -10,18 +10,13 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.text import plural
-from rankselect._reading import limits, names
-from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.column import Column
 from rankselect._reading.formats.assemble import Options, assemble
 from rankselect._reading.formats.delimited import from_text
 from rankselect._reading.table import Part, Table, distinct_names, quoted
 
 _RUN, _STEP = "[run number]", "[step]"
 _NETLOGO_HEADER = re.compile(r'^"*\[run number\].*', re.MULTILINE)
-_MEASURE_COLUMNS = re.compile(
-    r"metric|measure|kpi|statistic( ?type)?|response|object ?name|data ?(source|item)|category",
-    re.IGNORECASE,
-)
 
 
 def is_netlogo(text: str) -> bool:
@@ -55,56 +50,43 @@ def from_netlogo(text: str, source: str, options: Options) -> Table:
     return replace(table, hints=hints, _outputs=outputs, notes=(*table.notes, *notes))
 
 
-def is_hyperfine(document: dict[str, Any]) -> bool:
-    results = document.get("results")
-    if not isinstance(results, list) or not results:
-        return False
-    return all(
-        isinstance(r, dict) and "command" in r and isinstance(r.get("times"), list) for r in results
+def from_benchmarks(document: dict[str, Any], source: str) -> Table | None:
+    """The timings that hyperfine or pytest-benchmark exported; None for any other document."""
+    if results := _records(document.get("results"), command=object, times=list):
+        commands = distinct_names([str(result["command"]) for result in results])
+        notes = [
+            f"In {source}, {plural(failed, 'run')} of {quoted([command])} ended with an error "
+            "code; their times are included."
+            for command, result in zip(commands, results, strict=True)
+            if (failed := sum(code != 0 for code in result.get("exit_codes") or ()))
+        ]
+        return _timings("command", commands, [r["times"] for r in results], source, notes)
+    if not (results := _records(document.get("benchmarks"), name=str, stats=dict)):
+        return None
+    tests, stats = distinct_names([r["name"] for r in results]), [r["stats"] for r in results]
+    if _records(stats, data=list):
+        return _timings("test", tests, [one["data"] for one in stats], source, [])
+    figures = [[one.get(key) for one in stats] for key in ("rounds", "mean", "stddev")]
+    columns = [Column.of_texts(tests), *map(Column.of_values, figures)]
+    part = Part(source, range(1, len(tests) + 1), "benchmark")
+    return assemble(["test", "rounds", "mean seconds", "sd seconds"], columns, part)
+
+
+def _records(items: Any, **kinds: type) -> list[dict[str, Any]]:
+    """The items, if each is a record with members of these names and kinds."""
+    fit = isinstance(items, list) and all(
+        isinstance(item, dict) and key in item and isinstance(item[key], kind)
+        for item in items
+        for key, kind in kinds.items()
     )
+    return items if fit else []
 
 
-def from_hyperfine(document: dict[str, Any], source: str) -> Table:
-    results = document["results"]
-    commands = distinct_names([str(result["command"]) for result in results])
-    codes = np.repeat(np.arange(len(results)), [len(result["times"]) for result in results])
-    seconds = Column.of_values([time for result in results for time in result["times"]])
-    notes = [
-        f"In {source}, {plural(failed, 'run')} of {quoted([command])} ended with an error code; "
-        "their times are included."
-        for command, result in zip(commands, results, strict=True)
-        if (failed := sum(code != 0 for code in result.get("exit_codes") or ()))
-    ]
-    columns = [Column.of_codes(codes, commands), seconds]
+def _timings(
+    title: str, labels: list[str], times: list[list[Any]], source: str, notes: list[str]
+) -> Table:
+    codes = np.repeat(np.arange(len(labels)), list(map(len, times)))
+    columns = [Column.of_codes(codes, labels), Column.of_values([t for own in times for t in own])]
     part = Part(source, range(1, len(codes) + 1), "timing")
-    table = assemble(["command", "seconds"], columns, part, notes=notes)
-    return replace(table, hints={"design": ("command",), "value": "seconds"}, _outputs=("seconds",))
-
-
-def spread_measures(table: Table) -> Table:
-    """Give each measure a column, where they are stacked in one as in Simio's detailed results.
-
-    Left stacked, unlike measures would be averaged as repeats of one replication.
-    """
-    roles = (names.is_design, names.is_run, names.is_value)
-    design, run, value = ([name for name in table.columns if role(name)] for role in roles)
-    cells = table._cells
-    kinds = [n for n in cells if _MEASURE_COLUMNS.fullmatch(n) and not cells[n].is_numeric]
-    value = [name for name in value if name not in kinds]
-    if not (design and kinds and len(run) == len(value) == 1) or table._outputs:
-        return table
-    keys = [name for name in cells if name in design + run]
-    rows, (measures, titles) = combine(*(cells[name].codes for name in keys)), table.labels(kinds)
-    firsts = first_rows(rows)
-    if len(firsts) == len(table) or combine(rows, measures).max() + 1 < len(table):
-        return table
-    limits.check_shape(len(firsts), len(titles), table.source)
-    grid = np.full((len(titles), len(firsts)), np.nan)
-    grid[measures, rows] = table.numbers(value[0])
-    outputs = distinct_names([*keys, *(title.replace(", ", ".") for title in titles)])[len(keys) :]
-    spread = {name: cells[name].take(firsts) for name in keys}
-    spread |= {name: Column(numbers) for name, numbers in zip(outputs, grid, strict=True)}
-    part = table._parts[0]
-    part = replace(part, lines=np.asarray(part.lines)[firsts], columns=tuple(spread))
-    hints = {"design": tuple(design), "replication": run[0]}
-    return replace(table, _cells=spread, _parts=(part,), hints=hints, _outputs=tuple(outputs))
+    table = assemble([title, "seconds"], columns, part, notes=notes)
+    return replace(table, hints={"design": (title,), "value": "seconds"}, _outputs=("seconds",))

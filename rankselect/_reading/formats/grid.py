@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -9,6 +10,7 @@ from itertools import chain, islice
 import numpy as np
 
 from rankselect._errors import InputError
+from rankselect._present.text import plural
 from rankselect._reading import limits
 from rankselect._reading.column import Column, stack
 from rankselect._reading.formats.assemble import Options, assemble
@@ -20,6 +22,7 @@ from rankselect._reading.table import Part, Table
 Shortcut = Callable[[list[Row], int], tuple[list[Column], np.ndarray] | None]
 """Given the first rows of data and the width: all columns and their line numbers, or None."""
 
+_GUARDED = re.compile(r"'(\s*[=+\-@]|[\t\r])(?!.*'$)")
 _HEAD_ROWS, _HEAD_CELLS, _BATCH_CELLS = 1000, 50_000, 300_000
 
 
@@ -46,14 +49,42 @@ def from_grid(
     notes[:0] = [
         skipped(source, unit, [r.line for r in a], a[0].cells, why) for a, why in asides if a
     ]
+    if options.separator:
+        notes += _short_rows(body, data)
     return assemble(
-        names,
-        body.columns,
+        names and list(map(_unguarded, names)),
+        list(map(_unguard, body.columns)),
         Part(source, body.lines, unit),
         notes=[*start.notes, *notes],
         decimal=options.decimal,
         separator=options.separator,
     )
+
+
+def _short_rows(body: Body, first: list[Row]) -> list[str]:
+    """A wide table's columns may end early. Elsewhere, a cell left out moves the others along."""
+    named = max((i + 1 for i, name in enumerate(body.names or ()) if name.strip()), default=0)
+    kept = set(body.lines[: len(first)].tolist())
+    short = [row for row in first if row.line in kept and len(row.cells) < named]
+    if not short or (len(short) < len(kept) and all(c.is_numeric for c in body.live)):
+        return []
+    which = "Every row" if len(short) == len(kept) else f"Line {short[0].line}"
+    return [
+        f"{which} of {body.source} has {plural(len(short[0].cells), 'cell')} under {named} names. "
+        "The last columns were taken as empty; if others are missing, cells stand under the wrong "
+        "names."
+    ]
+
+
+def _unguarded(text: str) -> str:
+    """Our CSV files, like many, put an apostrophe before text that would run as a formula."""
+    return text[1:] if _GUARDED.match(text) else text
+
+
+def _unguard(column: Column) -> Column:
+    if column.texts is None or column.is_numeric or not any(map(_GUARDED.match, column.texts)):
+        return column
+    return Column.of_codes(column.data, list(map(_unguarded, column.texts)))
 
 
 def _head(rows: Iterator[Row], source: str) -> list[Row]:

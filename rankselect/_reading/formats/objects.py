@@ -12,8 +12,9 @@ import pandas as pd
 from rankselect._errors import InputError
 from rankselect._reading import limits
 from rankselect._reading.column import Column, as_text, stack
+from rankselect._reading.formats import several
 from rankselect._reading.formats.assemble import assemble
-from rankselect._reading.table import Part, Table
+from rankselect._reading.table import Part, Table, distinct_names
 
 
 def from_object(data: Any) -> Table:
@@ -50,6 +51,23 @@ def from_frame(frame: pd.DataFrame, source: str, *, unit: str = "row") -> Table:
     return assemble(names, columns, Part(source, range(1, len(frame) + 1), unit))
 
 
+def from_parquet(content: bytes, source: str) -> Table:
+    try:
+        import pyarrow as pa
+        from pyarrow import parquet
+    except ImportError:
+        raise InputError(
+            f"{source} is a Parquet file, which needs pyarrow: pip install 'rankselect[parquet]'."
+        ) from None
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(content))
+        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns, source)
+        frame = file.read().to_pandas()
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{source} is a damaged Parquet file ({error}). Save it again.") from None
+    return from_frame(frame, source)
+
+
 def _title(name: Any) -> str:
     if isinstance(name, tuple):
         return ", ".join(filter(None, map(as_text, name)))
@@ -58,6 +76,8 @@ def _title(name: Any) -> str:
 
 def from_mapping(mapping: Mapping[Any, Any], source: str, *, decimal: str | None = None) -> Table:
     """Lists of numbers are designs, padded with empty cells. With text, they are a long table."""
+    if mapping and all(map(_is_table, mapping.values())):
+        return _from_tables(mapping, source)
     columns = [_listed(values, key, source) for key, values in mapping.items()]
     lengths = [len(column) for column in columns]
     rows = max(lengths, default=0)
@@ -68,6 +88,32 @@ def from_mapping(mapping: Mapping[Any, Any], source: str, *, decimal: str | None
     if min(lengths) == rows and not all(column.is_numeric for column in columns):
         return table
     return replace(table, _lengths=dict(zip(table.columns, lengths, strict=True)), _aligned=False)
+
+
+def _is_table(data: Any) -> bool:
+    """Whether one design's results are a DataFrame, its columns or its records."""
+    if isinstance(data, Mapping):
+        return bool(data) and all(isinstance(v, list | np.ndarray) for v in data.values())
+    records = isinstance(data, list) and bool(data) and isinstance(data[0], Mapping)
+    return records or isinstance(data, pd.DataFrame)
+
+
+def _from_tables(mapping: Mapping[Any, Any], source: str) -> Table:
+    """A table for each design, one below the other."""
+    titles = distinct_names([_title(key) or repr(key) for key in mapping])
+    tables = []
+    for title, data in zip(titles, mapping.values(), strict=True):
+        try:
+            frame = pd.DataFrame(data)
+        except ValueError as error:
+            raise InputError(f"In {source}, {title!r} is not a table: {error}.") from None
+        tables.append(from_frame(frame, f"{source}'s {title!r}"))
+    joined = several.join(tables, pool=True)
+    name = distinct_names([*joined.columns, "design"])[-1]
+    codes = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    cells = {name: Column.of_codes(codes, titles), **joined._cells}
+    notes = tuple(note for table in tables for note in table.notes)
+    return replace(joined, source=source, _cells=cells, notes=notes, hints={"design": (name,)})
 
 
 def _blank(rows: int) -> Column:

@@ -58,6 +58,12 @@ class Body:
         return [c for c in self.live if c.is_numeric or not np.isnan(c.numbers[0])]
 
     @cached_property
+    def labels(self) -> list[Column]:
+        """The columns that say which design or run a row is."""
+        named = zip(self.names or (), self.columns, strict=False)
+        return self.live[:1] + [c for n, c in named if names.is_design(n) or names.is_run(n)]
+
+    @cached_property
     def after_blank(self) -> np.ndarray:
         return np.flatnonzero(np.diff(self.lines) > 1) + 1
 
@@ -141,6 +147,11 @@ def _summaries(body: Body) -> np.ndarray | None:
         found = column.where(_SUMMARY.fullmatch)
         if found.any() and not any(column is c for c in body.numeric):
             found &= _unlike_a_design(body, column, found)
+            if not any(column is c for c in body.labels):  # a remark, unless it stands for a label
+                unlabelled = np.any([label.empty for label in body.labels], axis=0)
+                found &= unlabelled | any(
+                    _sums_up(body, row, ~found) for row in np.flatnonzero(found)[:9]
+                )
         mask |= found
     if not mask.any():
         return None
@@ -177,8 +188,40 @@ def _unnumbered(body: Body) -> np.ndarray | None:
     """JaamSim, and many a spreadsheet, mark a summary only by leaving out the run's number."""
     for name, column in zip(body.names or (), body.columns, strict=False):
         if names.is_run(name) and 0 < column.empty.mean() <= 0.5 and not column.empty[0]:
-            return column.empty
+            rows = np.flatnonzero(column.empty)
+            mask = column.empty
+            for block in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)[:200]:
+                mask[block] = any(_sums_up(body, row, ~column.empty) for row in block[:9])
+            return mask
     return None
+
+
+def _sums_up(body: Body, row: int, real: np.ndarray) -> bool:
+    """Whether a row holds the mean or sum of its block, of its design or of all the rows above."""
+    first, real = body.live[0], real[:row]
+    block = np.logical_and.accumulate(real[::-1])[::-1]
+    groups = [real, block, real & (first.data[:row] == first.data[row])]
+    columns = [c for c in body.numeric if not any(c is label for label in body.labels)][:20]
+    cells = [numbers for c in columns if np.isfinite((numbers := c.numbers[: row + 1])[-1])]
+    return not cells or any(
+        2 * sum(_is_near(statistic(c[:-1][group]), c[-1]) for c in cells) >= len(cells)
+        for group in groups
+        if group.any()
+        for statistic in (np.nansum, _mean)
+    )
+
+
+def _mean(numbers: np.ndarray) -> float:
+    return float(np.nansum(numbers) / max(1, np.count_nonzero(~np.isnan(numbers))))
+
+
+def _rounding(cell: float) -> float:
+    decimals = len(np.format_float_positional(cell).partition(".")[2])
+    return max(0.5 * 10.0**-decimals, 1e-12 * abs(cell))
+
+
+def _is_near(statistic: float, cell: float) -> bool:
+    return abs(statistic - cell) <= 1.001 * _rounding(cell)
 
 
 def _footers(body: Body) -> np.ndarray | None:
@@ -224,14 +267,12 @@ def _chance_of_match(column: Column, row: int, statistic: Callable[..., float]) 
     above, cell = numbers[:row], float(numbers[row])
     if not np.isfinite(cell) or not np.isfinite(above).any() or np.isinf(above).any():
         return 1.0
-    decimals = len(np.format_float_positional(cell).partition(".")[2])
-    rounding = max(0.5 * 10.0**-decimals, 1e-12 * abs(cell))
-    if abs(statistic(above) - cell) > 1.001 * rounding:
+    if not _is_near(statistic(above), cell):
         return np.inf
     spread = float(np.nanstd(above))
     if spread == 0 or (above == cell).any():  # a value that recurs is no coincidence
         return 1.0
-    return min(1.0, rounding / spread)
+    return min(1.0, _rounding(cell) / spread)
 
 
 _RULES: tuple[tuple[str, Callable[[Body], np.ndarray | None]], ...] = (
@@ -240,7 +281,7 @@ _RULES: tuple[tuple[str, Callable[[Body], np.ndarray | None]], ...] = (
     ("a summary, not a replication", _summaries),
     ("scratch work below the table", _scratch),
     ("a remark below the table", _footers),
-    ("no replication number, so taken for a summary", _unnumbered),
+    ("a summary, with no replication number", _unnumbered),
     ("a summary, since it holds the mean or sum of the rows above", _unlabelled_summaries),
 )
 

@@ -1,149 +1,166 @@
-"""Which columns name the design, label the replication and hold the value."""
+"""The one step that gives every column of a table its role, before any task runs.
+
+A row is told from the others by its design, its replication and, if a run has several rows, its
+time or entity. Those columns are found first; what is left describes the design, is an output,
+or is of no consequence. `leftovers.check` then looks at whether that can be trusted.
+"""
 
 from __future__ import annotations
-
-from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._present.text import listing
 from rankselect._reading import names
-from rankselect._reading.column import combine, first_rows
-from rankselect._reading.layout.patterns import (
-    has_levels,
-    is_grouping,
-    is_measured,
-    is_planned,
-    is_whole,
-    same_groups,
+from rankselect._reading.layout import censoring, clock, factors
+from rankselect._reading.layout.ledger import (
+    Asked,
+    Ledger,
+    Role,
+    design_columns,
+    is_bookkeeping,
+    outputs,
 )
+from rankselect._reading.layout.patterns import determines, is_key, is_whole, repeats, size
 from rankselect._reading.table import Table, quoted
 
 
-def find_design(
-    table: Table, given: str | int | Sequence[str | int] | None, *, taken: Collection[str] = ()
-) -> list[str]:
-    """The columns that name the design: none for a wide table or a single design.
-
-    With several files that are not pooled, the list ends with the column of file names, so that
-    `Table.labels` keeps the files' designs apart. `taken` are columns known to have other roles.
-    """
-    if given is None or (not isinstance(given, str | int) and not len(given)):
-        found = list(table.hints.get("design", ())) or _usual_design(table, taken)
-    else:
-        several = [given] if isinstance(given, str | int | np.integer) else given
-        found = [column for name in several for column in _resolve(table, name)]
-    return list(dict.fromkeys([*found, table._file] if table._file else found))
+def account(table: Table, asked: Asked) -> Ledger:
+    ledger = Ledger(table, asked)
+    _declare(ledger)
+    factors.find_named(ledger)
+    censoring.find_flags(ledger)
+    if not ledger.one("replication") and not (table._outputs and table.hints):
+        _find_replication(ledger)
+    factors.find_others(ledger)
+    _find_count(ledger)
+    _sort_the_rest(ledger)
+    return ledger
 
 
-def _resolve(table: Table, name: str | int) -> list[str]:
-    """One column, or several with commas between them."""
-    try:
-        return [table.column(name, role="design")]
-    except InputError:
-        if "," not in str(name):
-            raise
-    return [table.column(piece, role="design") for piece in str(name).split(",")]
+def _declare(ledger: Ledger) -> None:
+    """The roles that the caller gave, then those that the source did."""
+    table, asked = ledger.table, ledger.asked
+    ledger.give("design", *design_columns(table, asked.design), *filter(None, [table._file]))
+    ledger.settled = asked.design is False or bool(ledger.named_by)
+    role: Role
+    for role in ("replication", "time", "count"):
+        given = getattr(asked, role)
+        if given is not None and given is not False:
+            ledger.give(role, table.column(given, role=role))
+    ledger.give("value", *asked.values)
+    ledger.give("output", *(name for name in asked.outputs if name not in ledger.roles))
+    ledger.give("censoring", *asked.censoring)
+    if not ledger.settled and "design" in table.hints:
+        ledger.give("design", *(name for name in table.hints["design"] if name in ledger.free))
+        ledger.give("factor", *(n for n in table.hints.get("factors", ()) if n in ledger.free))
+        ledger.settled = True
+    for role in ("replication", "time", "value"):
+        if not ledger.one(role) and table.hints.get(role) in ledger.free:
+            ledger.give(role, table.hints[role])
+    ledger.give("output", *(name for name in table._outputs if name not in ledger.roles))
 
 
-def _usual_design(table: Table, taken: Collection[str]) -> list[str]:
-    if table._outputs:
-        return []
-    free = {
-        name: cells
-        for name, cells in table._cells.items()
-        if name not in taken and name != table._file and not names.is_replication(name)
-    }
-    named = [n for n in free if names.is_design(n) and _holds_labels(table, n, long=bool(taken))]
-    varied = [name for name in named if free[name].distinct > 1]
-    found = varied or [name for name, cells in free.items() if is_grouping(cells)] or named[:1]
-    found.sort(key=lambda name: free[name].is_numeric)  # of a name and its number, show the name
-    if not all(same_groups(free[found[0]], free[name]) for name in found[1:]):
+def _find_replication(ledger: Ledger) -> None:
+    """Of the columns called so, the one that the designs share."""
+    free = ledger.free
+    found = [n for n in free if names.is_replication(n) and is_whole(free[n])]
+    found += [n for n in free if names.is_iteration(n) and _labels_runs(ledger, n, found)]
+    if len(found) > 1:  # one seed for a whole design says nothing
+        found = [n for n in found if not determines(ledger.codes(), free[n].codes)] or found[:1]
+    if len(found) == 1 and free[found[0]].distinct == 1 and not names.is_run(found[0]):
+        return
+
+    def within(one: str, other: str) -> bool:
+        finer = free[one].distinct > free[other].distinct
+        return finer and determines(free[one].codes, free[other].codes)
+
+    shared = [name for name in found if not any(within(name, other) for other in found)]
+    if not all(np.array_equal(free[shared[0]].codes, free[name].codes) for name in shared[1:]):
         raise InputError(
-            f"In {table.source}, any of {quoted(found)} could name the design. "
-            "Choose with --design; repeat it if several columns name the design together."
+            f"In {ledger.table.source}, any of {quoted(shared)} could label the replications. "
+            "Choose with --replication: rows of a design with the same label count as one "
+            "replication."
         )
-    return found[:1]
+    ledger.give("replication", *shared[:1])
+    if shared and not names.is_test_case(shared[0]):
+        ledger.run_id = next((n for n in found if n not in shared and names.is_run(n)), None)
 
 
-def _holds_labels(table: Table, name: str, *, long: bool) -> bool:
-    """Whether a column with a design's kind of name holds labels, and not one design's results."""
-    cells = table._cells[name]
-    if not cells.is_numeric:
-        return bool(cells.words.any()) or cells.distinct > 1
-    if 2 * cells.distinct > len(cells) or np.mean(np.bincount(cells.codes) > 1) < 0.5:
+def _labels_runs(ledger: Ledger, name: str, others: list[str]) -> bool:
+    """Whether an ``iteration`` is a replication: it stays the same throughout a run."""
+    free = ledger.free
+    if not is_whole(free[name]) or free[name].distinct == len(free[name]):
         return False
-    if long or names.is_surely_design(name) or is_planned(cells):
-        return True
-    return has_levels(cells) and any(
-        2 * other.distinct <= len(other) if names.is_run(title) else is_measured(other)
-        for title, other in table._cells.items()
-        if names.is_run(title) or not is_bookkeeping(table, title)
-    )
+    if runs := [n for n in others if names.is_run(n) or free[n].distinct > 1]:
+        return any(determines(free[run].codes, free[name].codes) for run in runs)
+    timed = ledger.one("time") or any(names.is_clock(n) or names.is_period(n) for n in free)
+    return ledger.asked.rows != "series" or bool(timed and not clock.climbs(ledger, name))
 
 
-def find_replication(
-    table: Table, given: str | int | None, *, taken: Collection[str] = ()
-) -> str | None:
-    """The column that labels the replication, if there is one."""
-    if given is not None:
-        return table.column(given, role="replication")
-    if table._outputs or "replication" in table.hints:
-        return table.hints.get("replication")
-    cells = table._cells
-    found = [n for n in cells if names.is_replication(n) and n not in taken and is_whole(cells[n])]
-    if len(found) > 1:  # one seed for the whole study says nothing, nor does a count of all rows
-        found = [name for name in found if cells[name].distinct > 1] or found[:1]
-        found = [name for name in found if cells[name].distinct < len(table)] or found[:1]
-    elif found and cells[found[0]].distinct == 1 and names.is_condition(found[0]):
-        return None
-    if not all(same_groups(cells[found[0]], cells[name]) for name in found[1:]):
-        raise InputError(
-            f"In {table.source}, any of {quoted(found)} could label the replications. Choose "
-            "with --replication: rows of a design with the same label count as one replication."
-        )
-    return found[0] if found else None
+def _find_count(ledger: Ledger) -> None:
+    """A column that says for how many replications each row stands. Labelled runs have none."""
+    asked = ledger.asked
+    if asked.count is not None or asked.rows == "series" or ledger.one("replication"):
+        return
+    rest = outputs(ledger.table, ledger.roles)
+    found = [n for n in rest if names.is_count(n) and is_whole(ledger.table._cells[n])]
+    values = ledger.all("value") or [name for name in rest if name not in found]
+    if len(found) != 1 or not values:
+        return
+    if asked.rows == "durations":
+        if not {"weight", "weights", "n"} & set(names.words(found[0])):
+            ledger.give("count", *found)
+    elif len(values) == 1 and _is_tally(ledger, values[0]):
+        ledger.give("count", *found)
 
 
-def find_value(table: Table, given: str | int | None, *, taken: Collection[str]) -> str:
-    """The column of values. `taken` are the columns that have other roles."""
-    if given is not None:
-        name = table.column(given, role="value")
-        if name in taken:
-            raise InputError(f"Column {name!r} has another role, so it cannot also be the --value.")
-        return name
-    if "value" in table.hints and table.hints["value"] not in taken:
-        return table.hints["value"]
-    found = outputs(table, taken)
-    usual = [name for name in found if name.casefold() == "value"]
-    if len(usual or found) == 1:
-        return (usual or found)[0]
+def _is_tally(ledger: Ledger, value: str) -> bool:
+    """Whether each design lists each of its values once and in order, beyond luck."""
+    designs, cells = ledger.codes(), ledger.table._cells[value]
+    order = np.argsort(designs, kind="stable")
+    steps = np.diff(cells.numbers[order])[np.diff(designs[order]) == 0]
+    return len(steps) >= 4 and bool((steps > 0).all()) and is_whole(cells)
+
+
+def _sort_the_rest(ledger: Ledger) -> None:
+    table, designs = ledger.table, ledger.codes()
+    if ledger.named_by and 1 < size(designs) < len(table):
+        several = len(outputs(table, ledger.roles)) + len(ledger.all("value")) > 1
+        for name, cells in ledger.free.items():
+            other = names.measures_in(name) or names.is_remark(name) or is_bookkeeping(table, name)
+            if other or (cells.is_numeric and not several) or not repeats(cells):
+                continue
+            if determines(designs, cells.codes):
+                ledger.give("factor", name)
+    ledger.give("output", *outputs(table, ledger.roles))
+    label = ledger.one("replication")
+    if ledger.asked.rows == "series" and label and ledger.run_id:
+        runs = ledger.runs()
+        if size(runs) > size(ledger.codes(label)) and not is_key(runs):  # each is its own series
+            del ledger.roles[label]
+            ledger.give("replication", ledger.run_id)
+
+
+def choose_value(ledger: Ledger, *, usual: tuple[str, ...] = ("value",)) -> str:
+    """The output to analyse: the one asked for, the only one, or the one with a `usual` name."""
+    if chosen := ledger.one("value"):
+        return chosen
+    table = ledger.table
+    found = ledger.all("output") or [n for n in ledger.all("factor") if table._cells[n].is_numeric]
+    called = [name for name in found if name.casefold() in usual]
     if not found:
-        raise InputError(_no_numbers(table, taken))
-    raise InputError(
-        f"{table.source} has several columns of numbers: {quoted(found, most=30)}. "
-        "Choose one with --value."
-    )
+        raise InputError(_no_numbers(ledger))
+    if len(called or found) > 1:
+        raise InputError(
+            f"{table.source} has several columns of numbers: {quoted(found, most=30)}. "
+            "Choose one with --value."
+        )
+    ledger.roles[(called or found)[0]] = "value"
+    return (called or found)[0]
 
 
-def outputs(table: Table, taken: Collection[str]) -> list[str]:
-    """The numeric columns that may be results: not labels, run numbers or an index."""
-    free = [name for name in table._outputs or table.numeric_columns() if name not in taken]
-    if table._outputs:
-        return free
-    return [name for name in free if not is_bookkeeping(table, name)]
-
-
-def is_bookkeeping(table: Table, name: str) -> bool:
-    """Whether a column's name and content both say that it only numbers the rows."""
-    if name in table._unnamed and name == table.columns[0]:
-        return is_whole(table._cells[name])
-    return (names.is_counter(name) or names.is_replication(name)) and is_whole(table._cells[name])
-
-
-def _no_numbers(table: Table, taken: Collection[str]) -> str:
-    rest = [n for n, c in table._cells.items() if n not in taken and not c.is_numeric]
+def _no_numbers(ledger: Ledger) -> str:
+    table, rest = ledger.table, [n for n, cells in ledger.free.items() if not cells.is_numeric]
     if not rest:
         return (
             f"{table.source} has no column of values, only {quoted(table.columns)}. "
@@ -155,46 +172,3 @@ def _no_numbers(table: Table, taken: Collection[str]) -> str:
         f"{quoted([example])} in column {quoted(rest[-1:])}. "
         "If the columns were split wrongly, give --separator."
     )
-
-
-def design_notes(table: Table, design: Sequence[str]) -> list[str]:
-    """What a user should know about the designs that these columns name."""
-    own = [name for name in design if name != table._file]
-    if not own:
-        return []
-    codes, labels = table.labels(own)
-    notes = []
-    if table._file in design:
-        pairs = first_rows(combine(codes, table._cells[str(table._file)].codes))
-        shared = [labels[i] for i in np.flatnonzero(np.bincount(codes[pairs]) > 1) if labels[i]]
-        notes += [shared_name_note(shared)] if shared else []
-    spellings: dict[str, list[str]] = {}
-    for label in labels:
-        spellings.setdefault(" ".join(label.casefold().split()), []).append(label)
-    notes += [
-        f"{quoted(alike)} differ only in case or spacing, and were kept as separate designs."
-        for alike in spellings.values()
-        if len(alike) > 1
-    ][:5]
-    return notes
-
-
-def shared_name_note(shared: Sequence[str]) -> str:
-    return (
-        f"More than one file has {listing(shared)}. Each file's was kept as a separate design; "
-        "if they are replications of the same design, give --pool."
-    )
-
-
-def replication_codes(table: Table, replication: str, designs: np.ndarray) -> np.ndarray:
-    """A code for each row's replication. Run 1 of a second pooled file is a new replication."""
-    codes = table._cells[replication].codes
-    if len(table._parts) == 1 or names.is_condition(replication):
-        return codes.astype(np.intp)
-    cells = combine(designs, codes)
-    earlier_files = np.zeros(cells.max() + 1, dtype=np.intp)
-    turns = []
-    for block in table._by_source(cells):
-        turns.append(earlier_files[block])
-        earlier_files[block] += 1
-    return combine(codes, np.concatenate(turns)).astype(np.intp)

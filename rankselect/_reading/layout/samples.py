@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from rankselect._errors import InputError
+from rankselect._errors import InputError, suggest
 from rankselect._present.text import listing, plural
-from rankselect._reading import limits
-from rankselect._reading.layout import mixing, roles, wide
+from rankselect._reading import limits, names
+from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.layout import leftovers, roles, wide
+from rankselect._reading.layout.ledger import Asked, Ledger
+from rankselect._reading.layout.patterns import size
+from rankselect._reading.layout.shape import reshape
 from rankselect._reading.read import as_table
-from rankselect._reading.table import Table, quoted
+from rankselect._reading.table import ENDLESS_ADVICE, Table, quoted
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Each design's finite values, in the source's order.
+    """Each design's finite values of one output, in the source's order.
 
     `labels` are replication codes common to all designs, parallel to `values`. A code may repeat
     within a design. They are None when nothing says that the designs' values correspond.
-    `maximized` says that the values come from a study that sought the largest.
     """
 
     names: tuple[str, ...]
@@ -32,119 +35,278 @@ class Samples:
     value_name: str = "value"
     replication_name: str | None = None
     notes: tuple[str, ...] = ()
-    maximized: bool = False
+    maximized: bool = False  # the values come from a study that sought the largest
+    reading: str = ""  # how the table was read, in one line
+    factors: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)  # a level for each design
+    outputs: tuple[str, ...] = ()  # the table's outputs, this one among them; none if it is wide
+    rows: tuple[np.ndarray, ...] = ()  # each value's row, which lines up one output with another
+    summarised: bool = False  # only the count, mean and spread of the values are real
+    endless: Mapping[str, float] = field(default_factory=dict)  # designs left out, and their mean
+    source: LongTable | None = None
 
     def sign(self, maximize: bool | None) -> int:
         """The factor after which smaller is better. Unless told, a study keeps its direction."""
-        return -1 if (self.maximized if maximize is None else maximize) else 1
+        sign = -1 if (self.maximized if maximize is None else maximize) else 1
+        if unbeaten := [name for name, mean in self.endless.items() if not sign * mean > 0]:
+            raise InputError(
+                f"Some runs of {quoted(unbeaten)} have an infinitely good {self.value_name!r}, so "
+                "means cannot rank the designs. Compare an output that stays finite."
+            )
+        return sign
+
+    def of(self, output: str) -> Samples:
+        """Another output, or a factor that is a number, of the same designs. It is read now."""
+        if output == self.value_name:
+            return self
+        if self.source is None:
+            raise InputError(
+                f"There is no output {output!r}: the data have one, with a column for each design. "
+                "Give a long table, with a column for each output."
+            )
+        return self.source.samples(self.source.output(output), only=self.names)
 
 
 def load_samples(
     data: Any,
     *,
-    design: str | int | Sequence[str | int] | None = None,
+    design: Any = None,
     value: str | int | Sequence[str] | None = None,
     replication: str | int | None = None,
+    others: Sequence[str] = (),
 ) -> Samples:
-    """The samples in `data`. `value` may name several columns, which are then the designs."""
+    """The samples in `data`. `value` may name several columns, which are then the designs.
+
+    `others` are further outputs that `Samples.of` will be asked for.
+    """
     if isinstance(data, Samples):
         return data
-    table = as_table(data)
-    if design is None and value is None and replication is None and wide.is_certain(table):
-        return _wide(table, wide.Layout(table.columns), None)
-    chosen = wide.chosen_columns(table, value)
-    if len(chosen) > 1 and design is None:
-        label = roles.find_replication(table, replication, taken=chosen)
-        return _wide(table, wide.Layout([name for name in chosen if name != label]), label)
-    designs, label = _keys(table, design, replication, chosen)
-    if turned := wide.row_per_design(table, designs, chosen, label):
-        return _wide(turned, wide.Layout(turned.columns), None)
-    if len(chosen) > 1:
-        raise InputError(f"With --design, --value must name one column, not {quoted(chosen)}.")
-    if not chosen and (layout := wide.find_layout(table, designs, label)):
-        return _wide(table, layout, label)
-    output = roles.find_value(table, next(iter(chosen), None), taken=[*designs, label or ""])
-    return _long(table, designs, output, label, guessed=design is None)
+    return samples_in(as_table(data), Asked(design=design, replication=replication), value, others)
 
 
-def _keys(
-    table: Table, design: Any, replication: Any, chosen: list[str]
-) -> tuple[list[str], str | None]:
-    """The columns that name the design, and the one that labels the replication."""
-    given = [] if replication is None else [table.column(replication, role="replication")]
-    designs = roles.find_design(table, design, taken=[*chosen, *given])
-    label = roles.find_replication(table, replication, taken=[*designs, *chosen])
-    if label in designs:
-        raise InputError(f"Column {label!r} cannot be both the --design and the --replication.")
-    return designs, label
+def load_outputs(
+    data: Any, outputs: Sequence[str] = (), *, design: Any = None, replication: Any = None
+) -> dict[str, Samples]:
+    """The samples of these outputs, or of all, by their names in the table."""
+    asked = Asked(design=design, replication=replication)
+    table, asked = reshape(as_table(data), asked, list(outputs), one=False)
+    ledger = roles.account(table, asked)
+    found = list(asked.values) or [*ledger.all("value"), *ledger.all("output")]
+    source = LongTable.of(ledger)
+    first = source.samples(found[0] if found else roles.choose_value(ledger))
+    return {name: first.of(name) for name in found or [first.value_name]}
 
 
-def _long(
-    table: Table, design: list[str], value: str, label: str | None, *, guessed: bool
-) -> Samples:
-    numbers = table.numbers(value)
-    codes, names = table.labels(design)
-    limits.check_designs(len(names), f"{quoted(design)} of {table.source}")
-    names = names if design else [value if table.has_header else table.source]
-    empty = np.isnan(numbers)
-    nameless = ~empty & (codes == (names.index("") if "" in names else -1))
-    usable = ~(empty | nameless)
-    labels = None if label is None else _replications(table, label, codes, usable)
-    notes = (
-        *table.notes,
-        *roles.design_notes(table, design),
-        *_left_out(table, np.flatnonzero(empty), "row", f"with no value in {value!r}"),
-        *_left_out(table, np.flatnonzero(nameless), "row", f"with no design in {quoted(design)}"),
-        *mixing.check(table, codes, labels, design, [value, label or ""], guessed=guessed),
-    )
-    rows, ends = _by_design(codes, usable, len(names))
-    grouped = None if labels is None else tuple(np.split(labels[rows], ends))
-    values = tuple(np.split(numbers[rows], ends))
-    found = Samples(tuple(names), values, grouped, value, label, notes, value == table._maximized)
-    return _without_empty(found, table)
+def samples_in(table: Table, asked: Asked, value: Any, others: Sequence[str] = ()) -> Samples:
+    plain = asked == Asked(asked.rows) and value is None and not others
+    if plain and wide.is_certain(table):
+        return _wide(Ledger(table, asked), table.columns)
+    table, asked = reshape(table, asked, value, one=not others)
+    if len(asked.values) > 1:
+        if asked.design:
+            raise InputError(
+                f"With --design, --value must name one column, not {quoted(asked.values)}."
+            )
+        return _wide(roles.account(table, replace(asked, design=False)), list(asked.values))
+    kept = [name for name in table.columns if name in others and name not in asked.values]
+    ledger = roles.account(table, replace(asked, outputs=kept))
+    if not (asked.censoring or others) and (columns := wide.find_designs(ledger)):
+        return _wide(ledger, columns)
+    usual = ("time", "duration", "value") if asked.censoring else ("value",)
+    chosen = roles.choose_value(ledger, usual=usual)
+    return LongTable.of(ledger).samples(chosen)
 
 
-def _replications(table: Table, label: str, designs: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    if (unlabelled := usable & table._cells[label].empty).any():
+@dataclass(frozen=True, eq=False)
+class LongTable:
+    """A table whose rows have their designs, from which any output can be taken."""
+
+    ledger: Ledger
+    codes: np.ndarray
+    names: list[str]
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, ledger: Ledger) -> LongTable:
+        table, design = ledger.table, ledger.all("design")
+        codes, labels = table.labels(design)
+        limits.check_designs(len(labels), f"{quoted(design)} of {table.source}")
+        if not design and table.has_header:
+            labels = [ledger.one("value") or "all"]
+        return cls(ledger, codes, labels, (*table.notes, *leftovers.check(ledger)))
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        found = {*self.ledger.all("value"), *self.ledger.all("output")}
+        return tuple(name for name in self.ledger.table.columns if name in found)
+
+    def output(self, name: str) -> str:
+        try:
+            return self.ledger.table.column(name)
+        except InputError:
+            raise InputError(
+                f"{self.ledger.table.source} has no output {name!r}. {suggest(name, self.outputs)}"
+            ) from None
+
+    def samples(self, value: str, only: Sequence[str] | None = None) -> Samples:
+        """The designs that have any values or, given `only`, just those."""
+        ledger, table, label = self.ledger, self.ledger.table, self.ledger.one("replication")
+        numbers, endless = self._numbers(value, spare=only is None)
+        empty = np.isnan(numbers)
+        nameless = ~empty & (self.codes == (self.names.index("") if "" in self.names else -1))
+        rows = self._grouped(~(empty | nameless))
+        filled = [name for name, own in rows.items() if len(own) and name not in endless]
+        if not filled or not set(filled).issuperset(only or ()):
+            lacking = f" for {quoted([n for n in only if n not in filled])}" if only else ""
+            raise InputError(f"{table.source} has no numbers in column {value!r}{lacking}.")
+        kept = tuple(only or filled)
+        design, blank = (
+            quoted(ledger.all("design")),
+            np.flatnonzero(empty & (not table._summarised)),
+        )
+        notes = (
+            *self.notes,
+            *_left_out(table, blank, "row", f"with no value in {value!r}"),
+            *_left_out(table, np.flatnonzero(nameless), "row", f"with no design in {design}"),
+            *_lost([name for name, own in rows.items() if name and not len(own)]),
+            *(f"{fact} It has no finite mean, and was left out." for fact, _ in endless.values()),
+        )
+        return Samples(
+            kept,
+            tuple(numbers[rows[name]] for name in kept),
+            tuple(self._labels[rows[name]] for name in kept) if label else None,
+            value,
+            label,
+            notes,
+            maximized=value == table._maximized,
+            reading=ledger.line(len(kept)),
+            factors=self._factors(np.array([rows[name][0] for name in kept])),
+            outputs=self.outputs,
+            rows=tuple(rows[name] for name in kept),
+            summarised=table._summarised,
+            endless={name: mean for name, (_, mean) in endless.items()},
+            source=self,
+        )
+
+    @cached_property
+    def _labels(self) -> np.ndarray:
+        return self.ledger.labels()
+
+    def _numbers(self, value: str, *, spare: bool) -> tuple[np.ndarray, dict[str, Any]]:
+        """The column, and what is to be said of each design with an infinite value.
+
+        A file can be corrected and a study's record cannot, so only there may the others go on.
+        """
+        table = self.ledger.table
+        numbers = table._cells[value].numbers
+        rows = np.flatnonzero(np.isinf(numbers))
+        if not len(rows) or table._cells[value].words.any():
+            return table.numbers(value), {}
+        found = {}
+        for code in np.unique(self.codes[rows]):
+            own = rows[self.codes[rows] == code]
+            fact = (
+                f"Design {quoted([self.names[code]])} has {plural(len(own), 'infinite value')}, "
+                f"from {table.place(int(own[0]))}, column {value!r}: "
+                f"{table._cells[value].text(own[0])!r} is not a finite number."
+            )
+            if not (spare and table._outputs and "value" in table.hints):
+                raise InputError(f"{fact} {ENDLESS_ADVICE}")
+            found[self.names[code]] = fact, sum(numbers[own].tolist())
+        if len(found) == len(self.names):
+            raise InputError(f"Every design has infinite values in {value!r}, so none has a mean.")
+        return numbers, found
+
+    def _grouped(self, usable: np.ndarray) -> dict[str, np.ndarray]:
+        """Each design's usable rows. A row with a count comes that many times."""
+        _refuse_unlabelled(self.ledger, usable)
+        rows = np.flatnonzero(usable)
+        if count := self.ledger.one("count"):
+            rows = np.repeat(rows, _counts(self.ledger.table, count, rows))
+        small = self.codes[rows].astype(np.min_scalar_type(len(self.names)))  # sorted by radix
+        ends = np.cumsum(np.bincount(small, minlength=len(self.names)))[:-1]
+        pieces = np.split(rows[np.argsort(small, kind="stable")], ends)
+        return dict(zip(self.names, pieces, strict=True))
+
+    def _factors(self, rows: np.ndarray) -> dict[str, tuple[Any, ...]]:
+        """A column that only names the designs is no factor where others describe them."""
+        ledger, table = self.ledger, self.ledger.table
+        naming, described = ledger.all("design"), ledger.all("factor")
+        cells = {n: table._cells[n].take(rows) for n in table.columns if n in naming + described}
+        bare = len(naming) == 1 and (names.is_design(naming[0]) or table.hints)
+        if (
+            bare
+            and described
+            and 2 * size(combine(*(cells[n].codes for n in described))) > len(rows)
+        ):
+            del cells[naming[0]]
+        return {name: _levels(column) for name, column in cells.items() if column.distinct > 1}
+
+
+def _levels(cells: Column) -> tuple[Any, ...]:
+    """Whole numbers, other numbers, truth values or text; None for an empty cell."""
+    texts, numbers = cells.names(), cells.numbers[first_rows(cells.codes)]
+    levels: list[Any] = [text or None for text in texts]
+    known = numbers[[bool(text) for text in texts]]
+    if {text.casefold() for text in texts} <= {"true", "false"}:
+        levels = [bool(number) for number in numbers]
+    elif not np.isnan(known).any() and len(set(known)) == len(known):
+        kind = int if np.isfinite(known).all() and not (known % 1).any() else float
+        levels = [kind(x) if text else None for text, x in zip(texts, numbers, strict=True)]
+    return tuple(levels[code] for code in cells.codes)
+
+
+def _counts(table: Table, name: str, rows: np.ndarray) -> np.ndarray:
+    counts = table.numbers(name)[rows]
+    if (bad := ~(counts >= 0) | (counts % 1 > 0)).any():
         raise InputError(
-            f"{table.place(int(unlabelled.argmax()))} has nothing in {label!r}. "
+            f"{table.place(int(rows[bad.argmax()]))}, column {name!r}: a count must be a whole "
+            "number, 0 or more."
+        )
+    limits.check_shape(int(counts.sum()), 10, f"{table.source}, with each row counted,")
+    return counts.astype(np.intp)
+
+
+def _refuse_unlabelled(ledger: Ledger, usable: np.ndarray) -> None:
+    label = ledger.one("replication")
+    if label and (unlabelled := usable & ledger.table._cells[label].empty).any():
+        raise InputError(
+            f"{ledger.table.place(int(unlabelled.argmax()))} has nothing in {label!r}. "
             "Fill it in, or remove the row if it is not a replication."
         )
-    return roles.replication_codes(table, label, designs)
 
 
-def _by_design(codes: np.ndarray, usable: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The usable rows, design by design, and where to cut them."""
-    small = codes[usable].astype(np.min_scalar_type(count))  # sorted by radix, in linear time
-    rows = np.flatnonzero(usable)[np.argsort(small, kind="stable")]
-    return rows, np.cumsum(np.bincount(small, minlength=count))[:-1]
-
-
-def _wide(table: Table, layout: wide.Layout, label: str | None) -> Samples:
+def _wide(ledger: Ledger, columns: list[str]) -> Samples:
+    table, label = ledger.table, ledger.one("replication")
+    ledger.roles = dict.fromkeys(columns, "value")
     codes = np.arange(len(table))
     if label is not None:
-        filled = np.any([~table._cells[column].empty for column in layout.columns], axis=0)
-        codes = _replications(table, label, np.zeros_like(codes), filled)
-    names, values, labels, gaps = [], [], [], {}
-    for name, column, rows in wide.pieces(table, layout.columns):
+        ledger.give("replication", label)
+        _refuse_unlabelled(ledger, np.any([~table._cells[n].empty for n in columns], axis=0))
+        codes = ledger.labels() if table._file is None else table._cells[label].codes
+    ledger.give("design", *filter(None, [table._file]))
+    values, labels, gaps, lost = {}, [], {}, []
+    for name, column, rows in wide.pieces(table, columns):
         numbers = table.numbers(column)[rows]
         present = ~np.isnan(numbers)
-        names.append(name)
-        values.append(numbers[present])
+        if not present.any():
+            lost.append(name)
+            continue
+        values[name] = numbers[present]
         labels.append(codes[rows][present])
-        if present.any() and not present.all():
+        if not present.all():
             gaps[name] = rows.start + np.flatnonzero(~present)
-    notes = (
-        *table.notes,
-        *layout.notes,
-        *wide.file_notes(table, layout.columns),
-        *_gaps(table, gaps),
-    )
+    if not values:
+        raise InputError(f"{table.source} has no numbers in {quoted(columns)}.")
+    notes = (*table.notes, *ledger.notes, *wide.file_notes(table, columns), *_gaps(table, gaps))
     aligned = table._aligned and (table._file is None or label is not None)
-    found = Samples(
-        tuple(names), tuple(values), tuple(labels) if aligned else None, "value", label, notes
+    return Samples(
+        tuple(values),
+        tuple(values.values()),
+        tuple(labels) if aligned else None,
+        replication_name=label,
+        notes=(*notes, *_lost(lost)),
+        reading=ledger.line(len(values), columns="design"),
     )
-    return _without_empty(found, table)
 
 
 def _gaps(table: Table, gaps: dict[str, np.ndarray]) -> Iterator[str]:
@@ -155,20 +317,8 @@ def _gaps(table: Table, gaps: dict[str, np.ndarray]) -> Iterator[str]:
         yield f"Left out the empty cells of {listing(names[5:])}."
 
 
-def _without_empty(samples: Samples, table: Table) -> Samples:
-    """Only the designs that have any values."""
-    kept = [len(numbers) > 0 for numbers in samples.values]
-    if not any(kept):
-        raise InputError(f"{table.source} has no numbers in column {samples.value_name!r}.")
-    lost = [name for name, keep in zip(samples.names, kept, strict=True) if name and not keep]
-    note = [f"Left out, for having no values at all: {quoted(lost)}."] if lost else []
-    return replace(
-        samples,
-        names=tuple(compress(samples.names, kept)),
-        values=tuple(compress(samples.values, kept)),
-        labels=samples.labels and tuple(compress(samples.labels, kept)),
-        notes=(*samples.notes, *note),
-    )
+def _lost(designs: list[str]) -> list[str]:
+    return [f"Left out, for having no values at all: {quoted(designs)}."] if designs else []
 
 
 def _left_out(table: Table, rows: np.ndarray, noun: str, why: str) -> list[str]:

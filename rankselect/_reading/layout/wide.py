@@ -1,36 +1,35 @@
-"""Whether a table has a column for each design, and which columns those are."""
+"""Tables with a column for each design, or for each replication."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from rankselect._errors import InputError
+from rankselect._present.text import plural
 from rankselect._reading import names
 from rankselect._reading.column import Column
-from rankselect._reading.layout import roles
+from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
+from rankselect._reading.layout.leftovers import shared_name_note
 from rankselect._reading.layout.patterns import (
     counts_up,
     has_levels,
+    is_key,
     is_measured,
     is_planned,
     is_whole,
+    repeats,
 )
-from rankselect._reading.table import Part, Table, quoted
+from rankselect._reading.layout.summaries import statistic
+from rankselect._reading.table import Table, distinct_names, quoted
 
 _ESCAPE = "If each column of numbers is a design, give --value '*'."
-
-
-@dataclass(frozen=True)
-class Layout:
-    columns: list[str]
-    notes: tuple[str, ...] = ()
 
 
 def is_certain(table: Table) -> bool:
@@ -44,7 +43,7 @@ def is_certain(table: Table) -> bool:
 def _marks_long_table(table: Table, name: str) -> bool:
     """A mapping can also hold the columns of a long table."""
     if names.is_replication(name):
-        return roles.is_bookkeeping(table, name)
+        return is_bookkeeping(table, name)
     cells = table._cells[name]
     return (names.is_design(name) and is_planned(cells)) or (
         names.is_surely_design(name) and has_levels(cells)
@@ -63,47 +62,46 @@ def chosen_columns(table: Table, value: Any) -> list[str]:
         if "," in str(value):
             return chosen_columns(table, str(value).split(","))
         pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", str(value)))), re.IGNORECASE)
-        if matches := list(filter(pattern.fullmatch, roles.outputs(table, ()))):
+        if matches := list(filter(pattern.fullmatch, outputs(table, ()))):
             return matches
         raise
 
 
-def find_layout(table: Table, design: list[str], label: str | None) -> Layout | None:
-    """The columns that are designs, or None if the table is long. Doubt is an `InputError`."""
-    if table._outputs or "value" in table.hints or any(name != table._file for name in design):
-        return None
-    found = roles.outputs(table, [*design, label or ""])
+def find_designs(ledger: Ledger) -> list[str]:
+    """The columns that are designs: none if the table is long. Doubt is an `InputError`."""
+    table, found = ledger.table, ledger.all("output")
+    if table._outputs or ledger.one("value") or ledger.named_by or ledger.asked.design is False:
+        return []
     if len(found) < 2 and table._file is None:
-        _check_other_columns(table, label)
-        return None
+        _check_other_columns(ledger)
+        return []
     counters = [name for name in found if len(found) > 1 and _counts_rows(table, name, found)]
     strays = [name for name in found if name in table._unnamed]
     columns = [name for name in found if name not in counters and name not in strays]
     if table._file is None:
-        _refuse_if_long(table, columns, counters, label)
+        _refuse_if_long(ledger, columns, counters)
     if not columns or (
         (len(columns) == len(found) or len(columns) > 1) and _same_outputs(table, columns)
     ):
-        return None
+        return []
     reasons = {
         "only counting the rows": counters,
         "having no name in the header": strays,
-        "holding no numbers": _check_other_columns(table, label),
+        "holding no numbers": _check_other_columns(ledger),
     }
-    notes = (
+    ledger.notes += [
         f"Left out, for {why}: column {quoted(left)}." for why, left in reasons.items() if left
-    )
-    return Layout(columns, tuple(notes))
+    ]
+    return columns
 
 
-def _check_other_columns(table: Table, label: str | None) -> list[str]:
+def _check_other_columns(ledger: Ledger) -> list[str]:
     """The columns of text after the first. One with some numbers in it is a spoilt design."""
-    roles_elsewhere = (label, table._file)
-    others = [n for n, c in table._cells.items() if not c.is_numeric and n not in roles_elsewhere]
+    others = [name for name, cells in ledger.free.items() if not cells.is_numeric]
     for name in others:
-        if not np.isnan(table._cells[name].numbers).all():
-            table.numbers(name)  # raises, naming the first word
-    return [name for name in others if name != table.columns[0]]
+        if not np.isnan(ledger.table._cells[name].numbers).all():
+            ledger.table.numbers(name)  # raises, naming the first word
+    return [name for name in others if name != ledger.table.columns[0]]
 
 
 def _same_outputs(table: Table, columns: list[str]) -> bool:
@@ -124,32 +122,28 @@ def _counts_rows(table: Table, name: str, found: list[str]) -> bool:
     return all((np.diff(block) > 0).all() for block in blocks) and bool((np.diff(beside) < 0).any())
 
 
-def _refuse_if_long(
-    table: Table, columns: list[str], counters: list[str], label: str | None
-) -> None:
+def _refuse_if_long(ledger: Ledger, columns: list[str], counters: list[str]) -> None:
     signs = [
         f"column {n!r} may name the design of each row" for n in counters if names.is_design(n)
     ]
-    if sign := next(
-        chain(signs, _signs_of_long(table, columns, label) if columns[1:] else ()), None
-    ):
+    if sign := next(chain(signs, _signs_of_long(ledger, columns) if columns[1:] else ()), None):
         raise InputError(
-            f"It is not clear how to read {table.source}: {sign}. If a column names the "
+            f"It is not clear how to read {ledger.table.source}: {sign}. If a column names the "
             f"design, give --design and --value; for one design, give --value. {_ESCAPE}"
         )
 
 
-def _signs_of_long(table: Table, columns: list[str], label: str | None) -> Iterator[str]:
-    cells = table._cells
+def _signs_of_long(ledger: Ledger, columns: list[str]) -> Iterator[str]:
+    cells, label = ledger.table._cells, ledger.one("replication")
     if len(columns) <= 100:  # among more, some column will look planned by chance
         measured = any(is_measured(cells[name]) for name in columns)
         for name in columns:
             if is_planned(cells[name]) or (measured and has_levels(cells[name])):
                 yield f"column {name!r} repeats a few values, as a design's setting would"
-    if label is not None and not names.is_condition(label):
-        codes = roles.replication_codes(table, label, np.zeros(len(table), dtype=np.intp))
-        if codes.max() + 1 < len(table):
-            yield f"column {label!r} repeats its labels"
+    if label is not None and not names.is_condition(label) and not is_key(ledger.labels()):
+        yield f"column {label!r} repeats its labels"
+    if {"mean", "sd"} <= {(statistic(name) or "?")[0] for name in columns[:100]}:
+        yield "its columns sound like statistics, which need a count beside them and a row a design"
     for name in columns:
         if names.is_measure(name):
             yield f"column {name!r} sounds like an output, not a design"
@@ -160,36 +154,62 @@ def _signs_of_long(table: Table, columns: list[str], label: str | None) -> Itera
         yield f"columns {quoted(list(kinds.values())[:2])} sound like different outputs"
 
 
-def row_per_design(
-    table: Table, design: list[str], chosen: list[str], label: str | None
-) -> Table | None:
-    """The table turned, if each row is a design and the columns are numbered replications."""
-    first = table.columns[0]
-    if not design and (not table._cells[first].is_numeric or names.is_surely_design(first)):
-        design = [first]
-    if not design or label is not None or len(chosen) == 1 or table._outputs:
+def turn(table: Table, design: list[str], chosen: list[str], *, said: bool) -> Table | None:
+    """The table made long, if its columns are numbered replications.
+
+    `said` is whether the caller named a row, as a design or as an output.
+    """
+    cells, first = table._cells, table.columns[0]
+    numeric = [name for name in chosen or outputs(table, ()) if name not in design]
+    runs = numeric if chosen else list(filter(names.is_numbered_run, numeric))
+    others = [
+        n for n, c in cells.items() if n not in runs and (n in numeric + design or not c.is_numeric)
+    ]
+    labelled = any(names.is_replication(name) for name in cells if name not in runs + design)
+    if len(runs) < 2 or table._outputs or (labelled and not chosen):
         return None
-    runs = [name for name in chosen if name not in design] or roles.outputs(table, design)
-    if len(runs) < 2 or not (chosen or all(map(names.is_numbered_run, runs))):
+    digits = not chosen and all(map(str.isdigit, runs))
+    kept = [name for name in others if name in design or not (chosen or statistic(name))]
+    keys = design or [n for n in kept if not cells[n].is_numeric or repeats(cells[n])]
+    if first in kept and (
+        names.is_surely_design(first) or (names.is_setting(first) and not digits)
+    ):
+        keys = list(dict.fromkeys([first, *keys]))
+    if not set(keys) - {table._file}:
         return None
-    labels = table.labels(design)[1]
-    said = bool(chosen) or any(map(names.is_design, design))
+    codes, labels = table.labels([*keys, *filter(None, [table._file])])
+    said = said or bool(design) or any(map(names.is_design, keys))
+    if not table.has_header and len(keys) == 1 and len(table) > len(labels) > 0.75 * len(table):
+        labels = distinct_names([labels[code] for code in codes])
+        table = replace(table, _cells={**cells, keys[0]: Column.of_texts(labels)})
     if len(labels) < len(table) or (not said and all(map(names.is_numbered_run, labels))):
         return None
-    if not said and all(map(str.isdigit, runs)):
+    if digits and not said:
         raise InputError(
-            f"It is not clear how to read {table.source}. If each row is a design, "
-            f"give --design {first!r} --value '*'. {_ESCAPE}"
+            f"It is not clear how to read {table.source}. If each row is an output, choose one "
+            f"with --value NAME: {quoted(labels, most=4)}. If each row is a design, give --design "
+            f"{first!r} --value '*'. {_ESCAPE}"
         )
-    note = f"Each row of {table.source} was read as a design, and each column as a replication."
-    return _turned(table, labels, runs, () if chosen else (note,))
+    return _long(table, list(dict.fromkeys([*kept, *filter(None, [table._file])])), runs)
 
 
-def _turned(table: Table, labels: list[str], runs: list[str], notes: tuple[str, ...]) -> Table:
-    grid = np.array([table.numbers(name) for name in runs])
-    cells = {name: Column(grid[:, row]) for row, name in enumerate(labels)}
-    return Table(
-        table.source, cells, (Part(table.source, runs, "column"),), notes=table.notes + notes
+def _long(table: Table, kept: list[str], runs: list[str]) -> Table:
+    grid = np.array([table.numbers(name) for name in runs]).T
+    rows, columns = np.nonzero(~np.isnan(grid))
+    if not len(rows):
+        raise InputError(f"{table.source} has no numbers in {quoted(runs)}.")
+    long = table._take(rows, kept)
+    label, value = distinct_names([*kept, "replication", "value"])[-2:]
+    cells = {label: Column.of_codes(columns, runs), value: Column(grid[rows, columns])}
+    step = f"a replication in each of {quoted(runs, most=3)}"
+    gaps = int(np.isnan(grid).sum())
+    notes = [f"Left out {plural(gaps, 'empty cell')} of {table.source}."] if gaps else []
+    return replace(
+        long,
+        _cells={**long._cells, **cells},
+        hints={"replication": label, "value": value},
+        notes=(*table.notes, *notes),
+        _steps=(*table._steps, step),
     )
 
 
@@ -215,4 +235,4 @@ def file_notes(table: Table, columns: Sequence[str]) -> list[str]:
     renamed = [
         column for name, column, _ in pieces(table, columns) if name.startswith(f"{column} (")
     ]
-    return [roles.shared_name_note(list(dict.fromkeys(renamed)))] if renamed else []
+    return [shared_name_note(list(dict.fromkeys(renamed)))] if renamed else []

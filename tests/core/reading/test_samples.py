@@ -1,4 +1,5 @@
 import collections
+import itertools
 
 import numpy as np
 import pandas as pd
@@ -125,8 +126,8 @@ def test_several_columns_name_a_design(load):
 def test_a_second_factor_is_noticed_in_any_order(load):
     rows = [f"{r},{s},{i},{i * s}.5" for i in (1, 2, 3) for r in "ab" for s in (2, 3)]
     shuffled = np.random.default_rng(0).permutation(rows)
-    with pytest.raises(InputError, match="differ in 'servers'"):
-        load("\n".join(["rule,servers,rep,x", *shuffled]), value="x")
+    samples = load("\n".join(["rule,servers,rep,x", *shuffled]))
+    assert values(samples)["b, servers=3"] in map(list, itertools.permutations([3.5, 6.5, 9.5]))
 
 
 @pytest.mark.parametrize(
@@ -134,7 +135,6 @@ def test_a_second_factor_is_noticed_in_any_order(load):
     [
         "servers,x\n2,1.1\n2,1.2\n2,1.3\n3,0.4\n3,0.5\n3,0.6\n",
         "2,1.1\n3,1.2\n3,1.3\n2,0.4\n4,0.5\n4,0.6\n",
-        "servers,rep,x\n2,1,1\n2,2,1\n3,1,0\n3,2,1\n",
         "servers,x\n2,1\n2,0\n2,0\n3,1\n3,0\n3,1\n",
         "servers,x\n2,1.1\n2,1.2\n2,1.3\n3,0.4\n3,0.5\n3,0.6\n4,0.7\n",
         "rep,cost,wait\n1,3.5,1.2\n2,4.5,1.7\n",

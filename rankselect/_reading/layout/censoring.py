@@ -1,0 +1,147 @@
+"""The columns that say whether a duration ended, and the kinds of censoring that are not read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from rankselect._errors import InputError
+from rankselect._reading import names
+from rankselect._reading.column import first_rows
+from rankselect._reading.layout.ledger import Ledger
+from rankselect._reading.layout.patterns import determines, is_whole
+from rankselect._reading.table import Table, fold, quoted
+
+YES = {"1", "true", "t", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"}
+NO = {"0", "false", "f", "no", "n", "nein", "non", "falsch", "faux"}
+ENDED = {"event", "observed", "uncensored", "not censored", "exact", "ended"}
+DONE = {"finished", "completed", "complete", "done", "solved", "success", "ok"}
+BROKEN = {"dead", "died", "death", "relapse", "relapsed", "broken", "broke"}
+BROKEN |= {"fail", "fails", "failed", "failure"}
+STOPPED = {"censored", "right censored", "suspended", "suspension", "lost", "withdrawn", "alive"}
+STOPPED |= {"running", "ongoing", "in progress", "pending", "unfinished", "incomplete", "unsolved"}
+STOPPED |= {"not finished", "timeout", "time out", "timed out", "time limit", "cut off", "cutoff"}
+STOPPED |= {"survived", "not failed", "unfailed"}
+_VAGUE = {"cens", "censor", "censoring", "status", "state", "flag", "delta", "outcome"}
+_TELLING = ENDED | DONE | BROKEN | STOPPED
+_ENTRY = {"entry", "enter", "entered", "truncation", "truncated", "trunc", "tstart", "start"}
+_LOWER, _UPPER = (
+    {"lower", "left", "low", "lo", "l", "from"},
+    {"upper", "right", "high", "hi", "r", "to"},
+)
+
+
+def word(text: str) -> str:
+    return re.sub(r"(?<=\d)[.,]0*$", "", fold(text))
+
+
+def few_words(table: Table, name: str) -> set[str]:
+    """The column's distinct cells, if they are few enough for a flag."""
+    cells = table._cells[name]
+    if len(np.unique(cells.data[:200])) > 6 or cells.distinct > 6:
+        return set()
+    return {word(text) for text in cells.names()} - {""}
+
+
+def likely_flags(table: Table, taken: Collection[str]) -> list[str]:
+    """The columns whose name or words speak of censoring."""
+
+    def speaks(name: str, words: set[str]) -> bool:
+        coded = words <= YES | NO | {"2"} or words & (ENDED | DONE | BROKEN)
+        called = {*names.words(name), fold(name)} & (_TELLING | _VAGUE)
+        return bool(words & STOPPED or (words and coded and called))
+
+    return [n for n in table.columns if n not in taken and speaks(n, few_words(table, n))]
+
+
+def find_flags(ledger: Ledger) -> None:
+    """How a run ended is a result, never a design. Nor is the cause of its end."""
+    table, flag = ledger.table, ledger.one("censoring")
+    for name, cells in ledger.free.items():
+        words = set() if cells.is_numeric else few_words(table, name)
+        if words & STOPPED and words <= _TELLING:
+            ledger.give("censoring", name)
+        elif flag and not cells.is_numeric and 2 < cells.distinct < len(table):
+            states = table._cells[flag].codes
+            alone = np.bincount(states[first_rows(cells.codes)]).min() == 1
+            if table._cells[flag].distinct > 1 and alone and determines(cells.codes, states):
+                ledger.give("censoring", name)
+
+
+def check(ledger: Ledger) -> None:
+    table, value = ledger.table, ledger.one("value")
+    if value and ledger.asked.rows == "durations":
+        _refuse_other_kinds(ledger, value)
+        _refuse_unnamed_count(ledger)
+    elif value and ledger.asked.rows == "runs":
+        stopped = [n for n in ledger.all("censoring") + ledger.all("output") if _stops(table, n)]
+        if stopped and not _stops(table, value):
+            ledger.notes.append(
+                f"Column {quoted(stopped)} says that some runs did not end, and their values were "
+                "taken as they stand. If those are durations that were cut short, use survival."
+            )
+
+
+def _stops(table: Table, name: str) -> bool:
+    title = fold(name).removeprefix("is ")
+    if table._cells[name].is_numeric and title not in {"finished", "censored", "timed out"}:
+        return False
+    words = few_words(table, name)
+    return bool(words & STOPPED or words & (NO if title == "finished" else YES))
+
+
+def refuse_intervals(table: Table) -> None:
+    """Refuse durations of which only bounds are known."""
+    kinds = {"interval", "interval censored", "left censored"}
+    said = [n for n, c in table._cells.items() if not c.is_numeric and few_words(table, n) & kinds]
+    said = [name for name in said if not names.is_design(name)]
+    numeric = table.numeric_columns()
+    bounds = [
+        [low, high]
+        for low in (n for n in numeric if names.letters(n) & _LOWER)
+        for high in (n for n in numeric if names.letters(n) & _UPPER)
+        if names.letters(low) - _LOWER == names.letters(high) - _UPPER and low != high
+        if not (table._cells[low].numbers > table._cells[high].numbers).any()
+    ]
+    if found := said or (bounds and bounds[0]):
+        raise InputError(
+            f"{table.source} has interval censoring, to judge by {quoted(found)}: a duration is "
+            "known only to lie between two times. Only right censoring is handled; lifelines and "
+            "R's survival can fit such data."
+        )
+
+
+def _refuse_other_kinds(ledger: Ledger, value: str) -> None:
+    table, exits = ledger.table, ledger.table._cells[value].numbers
+    for name in ledger.all("output"):
+        entries = table._cells[name].numbers
+        leaves = (
+            names.letters(value) & {"exit", "stop", "tstop"} and table._cells[name].distinct > 2
+        )
+        before = (entries > 0).any() and not (entries > exits).any()
+        if before and (names.letters(name) & _ENTRY or leaves):
+            raise InputError(
+                f"{table.source} has delayed entry, to judge by {name!r}: each row was watched "
+                "only from then on. That is not handled, and ignoring it would overstate "
+                f"survival. If a duration is {value!r} minus {name!r}, give that difference as a "
+                f"column; if {name!r} has no bearing, remove it."
+            )
+
+
+def _refuse_unnamed_count(ledger: Ledger) -> None:
+    """Whole numbers that are often 1 and sometimes large are how a tally of units looks."""
+    if ledger.asked.count is not None or ledger.one("count") or ledger.one("replication"):
+        return
+    for name in ledger.all("output"):
+        cells = ledger.table._cells[name]
+        tally = np.mean(cells.numbers == 1) >= 0.25 and cells.numbers.min() == 1
+        if is_whole(cells) and (names.is_count(name) or (tally and cells.numbers.max() >= 10)):
+            if not tally:
+                ledger.notes.append(f"If {name!r} counts the units of each row, give --count.")
+                continue
+            raise InputError(
+                f"In {ledger.table.source}, {name!r} may say for how many units each row stands. "
+                f"If so, give --count {name!r}; if not, --no-count (count=False)."
+            )

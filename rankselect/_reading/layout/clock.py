@@ -1,0 +1,126 @@
+"""A table's time column: which it is, and where it restarts."""
+
+from __future__ import annotations
+
+import re
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from rankselect._errors import InputError
+from rankselect._reading import names
+from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
+from rankselect._reading.table import Table
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_EARLY = 200_000  # a clock shows itself early, so a big table need not be read whole
+
+
+def holds_dates(table: Table, column: str) -> bool:
+    return bool(_ISO_DATE.match(table._cells[column].text(0)))
+
+
+def stamps(table: Table, column: str) -> np.ndarray:
+    """A time column as numbers. Dates become seconds since the earliest."""
+    if not holds_dates(table, column):
+        return table.numbers(column)
+    codes, texts = table.labels([column])
+    dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
+    wrong = (dates.isna() & (np.array(texts) != ""))[codes]
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f"{table.place(row)}, column {column!r}: {texts[codes[row]]!r} is not a date. "
+            "Write it as 2024-01-31 13:45:00."
+        )
+    return (dates - dates.min()).total_seconds().to_numpy()[codes]
+
+
+def find(ledger: Ledger) -> None:
+    """A column that climbs, or else one named as a clock, so long as another holds the values."""
+    table = ledger.table
+    if ledger.one("time"):
+        return
+    found = rising(ledger, list(ledger.free))
+    telling = [name for name in found if not is_bookkeeping(table, name)]
+    called = (n for n in ledger.free if names.is_clock(n) or names.is_step(n))
+    for name in chain(telling, (n for n in called if _shuffled_grid(table, n)), found):
+        numbers_rows = is_bookkeeping(table, name) and not (np.diff(stamps(table, name)) < 0).any()
+        valued = ledger.one("value") or outputs(table, [*ledger.roles, name]) or table._outputs
+        if valued and not numbers_rows:
+            ledger.give("time", name)
+            return
+
+
+def of_events(ledger: Ledger) -> str | None:
+    """A column that is named as a moment and climbs, as in a log of arrivals."""
+    found = [n for n, cells in ledger.free.items() if names.is_moment(n) and cells.is_numeric]
+    return next(iter(rising(ledger, found)), None) if found else None
+
+
+def climbs(ledger: Ledger, name: str) -> bool:
+    return bool(rising(ledger, [name]))
+
+
+def rising(ledger: Ledger, columns: list[str]) -> list[str]:
+    """Those of the columns that climb within each run, the likeliest clock first."""
+    table, runs = ledger.table, ledger.runs()[:_EARLY]
+    order = np.argsort(runs, kind="stable")
+    inside = np.diff(runs[order]) == 0
+    numeric, ranks = table.numeric_columns(), {}
+    for name in (n for n in columns if n in numeric or holds_dates(table, n)):
+        try:
+            times = stamps(table, name)[order]
+        except InputError:  # a bad cell matters only in a column that gets used
+            if names.is_clock(name) and len(numeric) > 1 and ledger.asked.rows == "series":
+                raise
+            continue
+        steps = np.diff(times)[inside]
+        rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+        named = names.is_clock(name) or names.is_step(name)
+        if rises > 9 * falls and rises >= (0 if named else 0.5) * len(steps):
+            ranks[name] = (named, names.is_timely(name), bool((np.diff(times) < 0).any()))
+    return sorted(ranks, key=ranks.__getitem__, reverse=True)
+
+
+def _shuffled_grid(table: Table, name: str) -> bool:
+    """Whether a column out of order can still be a clock, and not a duration called ``time``."""
+    if name not in table.numeric_columns():
+        return holds_dates(table, name)
+    times = table.numbers(name)
+    times = times[~np.isnan(times)]
+    ticks, counts = np.unique(times, return_counts=True)
+    if len(ticks) < 3:
+        return False
+    gaps = np.diff(ticks)
+    on_grid = gaps.std() < 0.1 * gaps.mean() and counts.std() < 0.3 * counts.mean()
+    nearly_sorted = np.abs(np.diff(times)).mean() < 0.2 * times.std()
+    return bool(on_grid or nearly_sorted)
+
+
+def restarts(times: np.ndarray, same_run: np.ndarray) -> np.ndarray:
+    """Where the clock falls back to its start. Rows that are merely out of order do not count."""
+    elapsed = times - np.nanmin(times)
+    before, after = elapsed[:-1], elapsed[1:]
+    falls = same_run & (after < before)
+    back = falls & (after < 0.25 * before) & (before - after > 0.02 * np.nanmax(elapsed))
+    shuffled = np.count_nonzero(falls) > 0.3 * len(falls) and back.sum() < 0.9 * falls.sum()
+    return back & (not shuffled)
+
+
+def split_at_restarts(table: Table, column: str, groups: np.ndarray) -> np.ndarray:
+    """A number for each stretch of a group's rows in which the clock does not restart."""
+    order = np.argsort(groups, kind="stable")
+    same = np.diff(groups[order]) == 0
+    stretches = np.empty(len(groups), dtype=np.intp)
+    stretches[order] = np.cumsum(np.append(0, ~same | restarts(stamps(table, column)[order], same)))
+    return pd.factorize(stretches)[0]
+
+
+def only_advances(table: Table, column: str, groups: np.ndarray) -> bool:
+    """Whether the clock neither restarts within a group nor shows most of its times twice."""
+    twice = len(groups) - len(np.unique(groups + 1j * stamps(table, column)))
+    return (
+        twice < 0.3 * len(groups) and split_at_restarts(table, column, groups).max() == groups.max()
+    )

@@ -1,0 +1,259 @@
+"""Which columns tell the designs apart, and which only the rows of one run."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
+
+from rankselect._errors import InputError
+from rankselect._reading import names
+from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.layout import clock, patterns
+from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
+from rankselect._reading.layout.patterns import Crossing, determines, is_grouping, is_key, size
+from rankselect._reading.table import quoted
+
+_SEVERAL, _MANY = 8, 20  # levels: fewer are hardly steps or entities, and more seldom settings
+_NEARLY_FULL = 0.8
+
+
+def find_named(ledger: Ledger) -> None:
+    """A column that is called a design and holds labels."""
+    if ledger.settled:
+        return
+    free = ledger.free
+    found = [n for n in free if names.is_design(n) and _holds_labels(ledger, n)]
+    _take_finest(ledger, [name for name in found if free[name].distinct > 1])
+
+
+def _holds_labels(ledger: Ledger, name: str) -> bool:
+    """Whether a column with a design's kind of name holds labels, and not one design's results."""
+    table, cells = ledger.table, ledger.table._cells[name]
+    if not cells.is_numeric:
+        return bool(cells.words.any()) or cells.distinct > 1
+    if 2 * cells.distinct > len(cells) or np.mean(np.bincount(cells.codes) > 1) < 0.5:
+        return False
+    if names.is_surely_design(name) or patterns.is_planned(cells):
+        return True
+    if ledger.asked.rows == "series" or clock.of_events(ledger):  # "system" may count customers
+        return cells.distinct == 1 or bool(np.mean(np.diff(cells.codes) != 0) < 0.05)
+    if set(ledger.roles) - {table._file}:
+        return True
+    return patterns.has_levels(cells) and any(
+        2 * other.distinct <= len(other) if names.is_run(title) else patterns.is_measured(other)
+        for title, other in table._cells.items()
+        if names.is_run(title) or not is_bookkeeping(table, title)
+    )
+
+
+def _take_finest(ledger: Ledger, found: list[str]) -> None:
+    """Of a name and its number, take the name. The others are looked at again later."""
+    cells = ledger.table._cells
+    if found:
+        ledger.give("design", min(found, key=lambda n: (-cells[n].distinct, cells[n].is_numeric)))
+
+
+def find_others(ledger: Ledger) -> None:
+    """The time or the entity of a row, and the columns that structure shows to be designs."""
+    series, label = ledger.asked.rows == "series", ledger.one("replication")
+    if series or len(ledger.free) + len(ledger.all("value")) > 1:
+        if not (label and is_key(ledger.codes(), ledger.labels())):
+            _find_within(ledger)
+        if not ledger.settled and not ledger.named_by:
+            _find_text(ledger)
+        if series:
+            clock.find(ledger)
+        if label and not ledger.settled:
+            _find_crossed(ledger)
+        if series:
+            clock.find(ledger)  # it may climb only within the designs just found
+    if not ledger.settled and not ledger.named_by:
+        lone = [n for n in ledger.free if names.is_design(n) and _holds_labels(ledger, n)]
+        ledger.give("design", *lone[:1])
+
+
+def _find_within(ledger: Ledger) -> None:
+    """The labels that a run has once for each of its many rows."""
+    series, label = ledger.asked.rows == "series", ledger.one("replication")
+    for name, cells in ledger.free.items():
+        if names.is_design(name) or names.is_replication(name) or not patterns.repeats(cells):
+            continue
+        if ledger.run_id and determines(ledger.runs(), cells.codes):
+            continue
+        several = cells.distinct >= _SEVERAL or bool(ledger.run_id)
+        if not cells.is_numeric:
+            if several and _labels_entities(ledger, name):
+                ledger.give("entity", name)
+        elif not label or (series and not ledger.run_id) or ledger.table._outputs == (name,):
+            continue
+        elif names.is_entity(name) or names.is_counter(name):
+            if several and patterns.is_whole(cells) and not series:
+                ledger.give("entity", name)
+        elif names.is_clock(name) or names.is_step(name) or (several and names.is_period(name)):
+            crossed = Crossing.of(cells.codes, ledger.labels()).filled >= _NEARLY_FULL
+            if not series and not ledger.one("time") and (crossed or ledger.run_id):
+                ledger.give("time", name)
+
+
+def _labels_entities(ledger: Ledger, name: str) -> bool:
+    """Whether labels such as ``caller17`` are of the things that pass through a run."""
+    cells = ledger.table._cells[name]
+    stems = {re.sub(r"[\W_]*\d+$", "", text) for text in cells.names()[:1000]}
+    numbered = 4 * len(stems) <= min(cells.distinct, 1000)
+    if numbered and (names.is_entity(name) or any(map(names.is_entity, stems))):
+        return True
+    if cells.distinct < _MANY or not ledger.one("replication") or any(map(names.is_design, stems)):
+        return False
+    if clock.of_events(ledger):
+        return True
+    if not numbered and not ledger.named_by:
+        return False
+    # Designs differ in the same way in every replication, and entities hardly do.
+    level = ledger.codes()
+    alike = all(patterns.effect(v, level, cells.codes)[1] > 1e-4 for v in ledger.results())
+    if alike:
+        ledger.notes.append(
+            f"The {cells.distinct:,} labels in {name!r} were taken for entities within a run. "
+            f"If they are designs, give {design_flags([*ledger.named_by, name])}."
+        )
+    return alike
+
+
+def _find_text(ledger: Ledger) -> None:
+    """The only column of text that groups the rows names the design, unless a run changes it."""
+    free = {
+        name: cells
+        for name, cells in ledger.free.items()
+        if not names.is_replication(name) and is_grouping(cells)
+        if not clock.holds_dates(ledger.table, name) or ledger.asked.rows != "series"
+    }
+    if ledger.one("replication"):
+        runs = ledger.runs()
+        free = {n: cells for n, cells in free.items() if not _changes_in_run(ledger, n, runs)}
+    finest = max(free.values(), key=lambda cells: cells.distinct, default=None)
+    if finest is None:
+        return
+    if all(determines(finest.codes, cells.codes) for cells in free.values()):
+        _take_finest(ledger, list(free))
+    elif not ledger.one("replication"):
+        raise InputError(
+            f"In {ledger.table.source}, any of {quoted(list(free))} could name the design. Choose "
+            "with --design, repeated if several name it together, or give --no-design."
+        )
+
+
+def _changes_in_run(ledger: Ledger, name: str, runs: np.ndarray) -> bool:
+    codes = ledger.table._cells[name].codes
+    if names.is_station(name) or determines(runs, codes):
+        return False
+    return bool(ledger.run_id) or (not is_key(runs, codes) and are_whole_runs(ledger, runs))
+
+
+def are_whole_runs(ledger: Ledger, runs: np.ndarray) -> bool:
+    """Whether each group of rows is one run: no step or entity comes twice, no clock restarts."""
+    cells = ledger.table._cells
+    within = [n for n in (*ledger.all("time"), *ledger.all("entity")) if patterns.repeats(cells[n])]
+    if within and is_key(runs, *(cells[name].codes for name in within)):
+        return True
+    time = ledger.one("time") or clock.of_events(ledger)
+    return time is not None and clock.only_advances(ledger.table, time, runs)
+
+
+def _find_crossed(ledger: Ledger) -> None:
+    """Planned levels that are crossed with the replications."""
+    stations = [n for n, c in ledger.free.items() if names.is_station(n) and is_grouping(c)]
+    runs = ledger.runs()
+    ledger.give("design", *(n for n in stations if not is_key(runs) and ledger.all("design")))
+    runs = ledger.runs()
+    rows = first_rows(runs) if ledger.run_id else np.arange(len(runs))
+    designs, labels = combine(ledger.codes()[rows], rows * 0), ledger.labels()[rows]
+    if is_key(designs, labels):
+        return
+    found = {
+        name: cells.take(rows).codes
+        for name, cells in ledger.free.items()
+        if _may_be_factor(name, cells) and (not ledger.run_id or determines(runs, cells.codes))
+    }
+    finest = _refined(designs, labels, found, strict=False)
+    if ledger.asked.rows == "series" or not Crossing.of(finest, labels).single:
+        if not ledger.run_id and are_whole_runs(ledger, runs):
+            return
+        if not (ledger.run_id and Crossing.of(finest, labels).single):
+            finest = _refined(designs, labels, found, strict=True)
+    chosen = _naming(designs, finest, found, ledger)
+    for name in [] if ledger.run_id else list(chosen):
+        if not _is_setting(ledger, name, chosen):
+            chosen.remove(name)
+    own = sorted([*ledger.named_by, *chosen], key=ledger.table.columns.index)
+    for name in own:  # in the table's order
+        ledger.roles.pop(name, None)
+    ledger.give("design", *own)
+
+
+def _may_be_factor(name: str, cells: Column) -> bool:
+    labels = names.is_replication(name) or names.is_iteration(name) or names.is_test_case(name)
+    return not labels and not names.is_remark(name) and patterns.repeats(cells)
+
+
+def _refined(
+    designs: np.ndarray, labels: np.ndarray, found: dict[str, np.ndarray], *, strict: bool
+) -> np.ndarray:
+    """The designs, split by each column that leaves every part nearly every replication.
+
+    An output with few values can do that too while runs have several rows. But it does so
+    unevenly, so it is tried last and, if `strict`, not at all.
+    """
+    alone = {name: Crossing.of(combine(designs, codes), labels) for name, codes in found.items()}
+    for name in sorted(found, key=lambda n: (-round(alone[n].filled, 1), alone[n].uneven)):
+        split = combine(designs, found[name])
+        crossing = Crossing.of(split, labels)
+        planned = crossing.uneven < 0.002 or crossing.blocks or not strict
+        if planned and crossing.filled >= _NEARLY_FULL:
+            designs = split
+    return designs
+
+
+def _naming(
+    designs: np.ndarray, finest: np.ndarray, found: dict[str, np.ndarray], ledger: Ledger
+) -> list[str]:
+    """The columns that name the finest split, unless that leaves no output.
+
+    A cost that follows from the others splits nothing further, so it is not among them.
+    """
+    chosen = []
+    for name in sorted(found, key=lambda n: (bool(names.measures_in(n)), size(found[n]))):
+        if determines(finest, found[name]) and not determines(designs, found[name]):
+            designs = combine(designs, found[name])
+            chosen.append(name)
+    left = (
+        ledger.all("value")
+        or ledger.all("output")
+        or outputs(ledger.table, [*ledger.roles, *chosen])
+    )
+    return chosen if left else []
+
+
+def _is_setting(ledger: Ledger, name: str, chosen: list[str]) -> bool:
+    """Whether a crossed column is a setting, or numbers the rows of a run. Doubt is an error."""
+    cells = ledger.table._cells[name]
+    within = names.is_period(name) or names.is_entity(name) or names.is_counter(name)
+    numbering = patterns.is_numbering(cells)
+    long = cells.is_numeric and cells.distinct >= (_SEVERAL if numbering else _MANY)
+    if not within and (names.is_setting(name) or not long):
+        return True
+    if numbering and long and clock.of_events(ledger) and ledger.asked.rows != "series":
+        ledger.give("entity", name)
+        return False
+    others = [*ledger.named_by, *(other for other in chosen if other != name)]
+    raise InputError(
+        f"In {ledger.table.source}, each replication has every value of {name!r}. If that is a "
+        f"setting, give {design_flags([*others, name])}. If it counts the steps or entities of a run, "
+        f"give {design_flags(others)}."
+    )
+
+
+def design_flags(design: Sequence[str]) -> str:
+    return " ".join(f"--design {shlex.quote(name)}" for name in design) or "--no-design"

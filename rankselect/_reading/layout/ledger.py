@@ -1,0 +1,161 @@
+"""The record of which role each column of a table has."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from rankselect._errors import InputError
+from rankselect._present.text import plural
+from rankselect._reading import names
+from rankselect._reading.column import Column, combine
+from rankselect._reading.layout.patterns import is_whole
+from rankselect._reading.table import Table, quoted
+
+Role = Literal[
+    "design", "factor", "replication", "time", "entity", "count", "censoring", "value", "output"
+]
+_WORDING: dict[Role, str] = {
+    "factor": "described by",
+    "replication": "replications by",
+    "time": "time in",
+    "entity": "a row for each",
+    "value": "values in",
+    "count": "counts in",
+    "censoring": "censoring in",
+    "output": "other outputs",
+}
+
+
+@dataclass(frozen=True)
+class Asked:
+    """The columns that the caller named, and what the task takes a row to be."""
+
+    rows: Literal["runs", "series", "durations"] = "runs"
+    design: Any = None  # False if no column names a design
+    replication: str | int | None = None
+    values: Sequence[str] = ()
+    outputs: Sequence[str] = ()  # wanted besides the values
+    time: str | int | None = None
+    censoring: Sequence[str] = ()
+    count: str | int | None = None  # False if no column is a count
+
+
+@dataclass
+class Ledger:
+    """A column that ends without a role is of no consequence.
+
+    A "design" column is part of the design's name, and a "factor" is another that is constant
+    within each design. With several files that are not pooled, the file is part of the design.
+    """
+
+    table: Table
+    asked: Asked
+    roles: dict[str, Role] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    settled: bool = False  # whether the caller or the source said which columns name the design
+    run_id: str | None = None  # a column that numbers the runs of all designs together
+
+    def give(self, role: Role, *columns: str) -> None:
+        for name in columns:
+            if (other := self.roles.setdefault(name, role)) != role:
+                raise InputError(
+                    f"Column {name!r} has another role: it cannot be both the {other} and the "
+                    f"{role}."
+                )
+
+    def all(self, role: Role) -> list[str]:
+        found = [name for name, own in self.roles.items() if own == role]
+        return sorted(found, key=lambda name: name == self.table._file)
+
+    def one(self, role: Role) -> str | None:
+        return next(iter(self.all(role)), None)
+
+    @property
+    def free(self) -> dict[str, Column]:
+        """The columns that have no role yet."""
+        return {n: cells for n, cells in self.table._cells.items() if n not in self.roles}
+
+    @property
+    def named_by(self) -> list[str]:
+        """The table's own columns that name the design."""
+        return [name for name in self.all("design") if name != self.table._file]
+
+    def codes(self, *columns: str) -> np.ndarray:
+        """A code for each row's design, split further by these columns."""
+        own = [self.table._cells[name].codes for name in (*self.all("design"), *columns)]
+        return combine(*own) if own else np.zeros(len(self.table), dtype=np.int32)
+
+    def labels(self) -> np.ndarray:
+        """A code for each row's replication. Run 1 of a second pooled file is a new one."""
+        table, name = self.table, str(self.one("replication"))
+        codes = table._cells[name].codes
+        if len(table._parts) == 1 or names.is_condition(name):
+            return codes.astype(np.intp)
+        cells = self.codes(name)
+        earlier_files = np.zeros(cells.max() + 1, dtype=np.intp)
+        turns = []
+        for block in table._by_source(cells):
+            turns.append(earlier_files[block])
+            earlier_files[block] += 1
+        return combine(codes, np.concatenate(turns)).astype(np.intp)
+
+    def runs(self) -> np.ndarray:
+        """A code for each row's design and replication."""
+        if self.run_id:
+            return self.codes(self.run_id)
+        return combine(self.codes(), self.labels()) if self.one("replication") else self.codes()
+
+    def results(self) -> list[np.ndarray]:
+        """The numbers to be analysed or, if they are not yet chosen, those that may be."""
+        found = self.all("value") or self.all("output") or outputs(self.table, self.roles)
+        return [self.table._cells[name].numbers for name in found[:20]]
+
+    def line(self, designs: int, *, columns: str = "") -> str:
+        """How the table was read. `columns` says what each output is, if it is no output."""
+        said = [plural(designs, "design")]
+        if self.all("design"):
+            said[0] += f" by {quoted(self.all('design'))}"
+        for role, wording in _WORDING.items():
+            if found := self.all(role):
+                if role == "value" and columns:
+                    wording = f"a {columns} in each of"
+                said.append(f"{wording} {quoted(found, most=4)}")
+        said += [f"not used: {quoted(list(self.free), most=6)}"] if self.free else []
+        steps = f" ({', '.join(self.table._steps)})" if self.table._steps else ""
+        rows = "the table" if self.table._steps else plural(len(self.table), "row")
+        return f"Read {rows}{steps} as {'; '.join(said)}."
+
+
+def outputs(table: Table, taken: Collection[str]) -> list[str]:
+    """The numeric columns that may be results: not labels, run numbers or an index."""
+    free = [name for name in table._outputs or table.numeric_columns() if name not in taken]
+    return free if table._outputs else [name for name in free if not is_bookkeeping(table, name)]
+
+
+def is_bookkeeping(table: Table, name: str) -> bool:
+    """Whether a column's name and content both say that it only numbers the rows."""
+    if name in table._unnamed and name == table.columns[0]:
+        return is_whole(table._cells[name])
+    if names.is_step(name) and table._cells[name].distinct == 1:
+        return True
+    return (names.is_counter(name) or names.is_replication(name)) and is_whole(table._cells[name])
+
+
+def design_columns(table: Table, given: Any) -> list[str]:
+    """The columns that the option `design` names: one, a list, or text with commas."""
+    if given is True:
+        raise InputError("design names a column or several, or is False if no column does.")
+    if given is None or given is False:
+        return []
+    if not isinstance(given, str | int | np.integer):
+        return [column for name in given for column in design_columns(table, name)]
+    try:
+        return [table.column(given, role="design")]  # type: ignore[arg-type]
+    except InputError:
+        if "," not in str(given):
+            raise
+    return design_columns(table, str(given).split(","))

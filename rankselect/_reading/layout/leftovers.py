@@ -1,0 +1,219 @@
+"""Whether anything that the roles pass over could change the answer."""
+
+from __future__ import annotations
+
+import re
+from difflib import get_close_matches
+from typing import Literal
+
+import numpy as np
+
+from rankselect._errors import InputError
+from rankselect._present.text import listing, plural
+from rankselect._reading import names
+from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.layout import censoring, clock, factors, patterns
+from rankselect._reading.layout.ledger import Ledger, is_bookkeeping
+from rankselect._reading.layout.patterns import determines, is_grouping, is_key, size
+from rankselect._reading.table import quoted
+
+Verdict = Literal["stop", "warn"] | None
+
+
+def check(ledger: Ledger) -> list[str]:
+    """The warnings on how a long table was read. What cannot be left to a warning is an error."""
+    censoring.check(ledger)
+    return [*ledger.notes, *_splits(ledger), *_seeds(ledger), *_labels(ledger)]
+
+
+def _splits(ledger: Ledger) -> list[str]:
+    """Columns that may tell apart designs which are about to be taken as one."""
+    table, label = ledger.table, ledger.one("replication")
+    rest = {
+        name: table._cells[name]
+        for name in (*ledger.free, *ledger.all("output"))
+        if name not in table._outputs and not names.is_remark(name)
+        if patterns.repeats(table._cells[name]) and not is_bookkeeping(table, name)
+        if table._cells[name].is_numeric or is_grouping(table._cells[name])
+    }
+    if table._outputs and table.hints:
+        return []
+    runs = _runs(ledger) if rest else np.zeros(0)
+    verdicts = {
+        name: (_between_runs if determines(runs, cells.codes) else _within_runs)(ledger, name, runs)
+        for name, cells in rest.items()
+        if not determines(ledger.codes(), cells.codes)
+    }
+    found = [name for name, verdict in verdicts.items() if verdict]
+    fact = f"In {table.source}, rows of the same design differ in {quoted(found)}"
+    apart = factors.design_flags([*ledger.named_by, *found[:1]])
+    if "stop" in verdicts.values() and not ledger.settled:
+        each = "with a --design for each" if found[1:] else f"as in {apart}"
+        labelled = "" if label else ", and any that labels the replications with --replication"
+        raise InputError(
+            f"{fact}. Name every column that tells the designs apart, {each}{labelled}. Or keep "
+            f"one value with --where, or take the rows together: "
+            f"{factors.design_flags(ledger.named_by)}."
+        )
+    if found:
+        return [f"{fact}, and were taken together. To keep them apart, add a --design for each."]
+    explained = ledger.settled or ledger.all("design") or ledger.all("time") or ledger.all("entity")
+    if explained or not label or ledger.asked.rows == "series" or is_key(ledger.runs()):
+        return []
+    return [
+        f"{table.source} repeats its replication labels, but no column was found that names the "
+        "design, so all rows were taken as one design. If there is one, give --design."
+    ]
+
+
+def _runs(ledger: Ledger) -> np.ndarray:
+    if ledger.one("replication"):
+        return ledger.runs()
+    if ledger.asked.rows != "series":
+        return np.arange(len(ledger.table))
+    time = ledger.one("time")
+    return clock.split_at_restarts(ledger.table, time, ledger.codes()) if time else ledger.codes()
+
+
+def _within_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
+    """A column that differs between the rows of what was taken for one run."""
+    cells, series = ledger.table._cells[name], ledger.asked.rows == "series"
+    if names.is_replication(name):
+        return None
+    whole = bool(ledger.run_id) or factors.are_whole_runs(ledger, runs)
+    if not cells.is_numeric:
+        if whole and ledger.all("entity") and not names.is_station(name):
+            return None
+        return "warn" if whole and series and ledger.named_by else "stop"
+    if whole or not patterns.has_levels(cells):
+        return None
+    tells_rows = is_key(runs, cells.codes) and len(runs) >= 1.5 * size(runs)
+    planned = patterns.is_planned(cells) or patterns.is_arranged(runs, cells.codes)
+    if tells_rows and (series or ledger.settled) and patterns.is_numbering(cells):
+        return None
+    return "stop" if tells_rows or planned or (names.is_design(name) and not series) else None
+
+
+def _between_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
+    """A column that is constant in each run, but not in each design."""
+    rows, label = first_rows(runs), ledger.one("replication")
+    cells, designs = ledger.table._cells[name].take(rows), ledger.codes()[rows]
+    if label and names.is_test_case(label):
+        return None
+    if label and not is_key(ledger.labels()[rows]) and is_key(designs, ledger.labels()[rows]):
+        batches = determines(ledger.labels(), ledger.table._cells[name].codes)
+        return "warn" if batches and names.is_setting(name) and patterns.is_planned(cells) else None
+    if cells.is_numeric and is_key(designs, cells.codes):
+        return _one_run_each(name, cells, designs, labelled=bool(label))
+    planned = not cells.is_numeric or patterns.is_planned(cells)
+    if not (planned or patterns.has_levels(cells)):
+        return None
+    if not label and (planned or names.is_design(name)):
+        return "stop"
+    results = [np.bincount(runs, np.nan_to_num(v)) / np.bincount(runs) for v in ledger.results()]
+    matters = any(patterns.effect(v, designs, cells.codes)[1] < 0.01 for v in results)
+    by_result = any((np.diff(v) >= 0).all() or (np.diff(v) <= 0).all() for v in results)
+    if planned or (patterns.is_arranged(designs, cells.codes) and not by_result):
+        return "stop" if matters or (cells.is_numeric and names.is_setting(name)) else "warn"
+    counts = np.bincount(cells.codes)
+    return "warn" if matters and counts.min() >= max(3, counts.max() / 3) else None
+
+
+def _one_run_each(name: str, cells: Column, designs: np.ndarray, *, labelled: bool) -> Verdict:
+    """Each level has one run: it numbers the replications, or is a setting that was run once."""
+    shared = size(designs) * cells.distinct == len(cells)
+    in_order = (np.diff(cells.numbers[designs == 0]) > 0).all()
+    if not shared or not (in_order or size(designs) > 1):
+        return None
+    if names.is_setting(name):
+        return "stop"
+    return None if labelled or patterns.is_numbering(cells) else "warn"
+
+
+def _seeds(ledger: Ledger) -> list[str]:
+    """A seed that never changes gives the same run again."""
+    if ledger.asked.replication is not None or not ledger.one("value"):
+        return []
+    for name in filter(names.is_seed, ledger.free):
+        designs, cells = ledger.codes(), ledger.table._cells[name]
+        if cells.empty.any() or is_key(designs) or not determines(designs, cells.codes):
+            continue
+        fact = (
+            f"is {cells.text(0)} on every row"
+            if cells.distinct == 1
+            else "has one value for each design"
+        )
+        fact = f"In {ledger.table.source}, {name!r} {fact}"
+        moments = ledger.codes(*ledger.all("time"), *ledger.all("entity"))
+        values = ledger.table._cells[str(ledger.one("value"))].codes
+        if not is_key(moments) and determines(moments, values):
+            raise InputError(
+                f"{fact}, and a design's runs give the same values: that is one replication each, which "
+                "says nothing about noise. Run each design with several seeds."
+            )
+        return [f"{fact}. The runs are replications only if each drew its own random numbers."]
+    return []
+
+
+def _labels(ledger: Ledger) -> list[str]:
+    """What a user should know about the designs' names."""
+    table, own = ledger.table, ledger.named_by
+    if not own:
+        return []
+    codes, labels = table.labels(own)
+    notes = []
+    if table._file:
+        pairs = first_rows(combine(codes, table._cells[table._file].codes))
+        shared = [labels[i] for i in np.flatnonzero(np.bincount(codes[pairs]) > 1) if labels[i]]
+        notes += [shared_name_note(shared)] if shared else []
+    for name in own if "design" not in table.hints else ():
+        _refuse_slips(ledger, name)
+    spellings: dict[str, list[str]] = {}
+    for label in labels:
+        spellings.setdefault(" ".join(label.casefold().split()), []).append(label)
+    return (
+        notes
+        + [
+            f"{quoted(alike)} differ only in case or spacing, and were kept as separate designs."
+            for alike in spellings.values()
+            if len(alike) > 1
+        ][:5]
+    )
+
+
+def _refuse_slips(ledger: Ledger, name: str) -> None:
+    """A rare label that is nearly a common one, and has none of its runs, is a slip of the hand."""
+    cells, label = ledger.table._cells[name], ledger.one("replication")
+    if cells.is_numeric or cells.distinct > 1000:
+        return
+    counts, texts = np.bincount(cells.codes), [text.casefold() for text in cells.names()]
+    for rare in np.flatnonzero(counts <= (2 if label else 1))[:20]:
+        common = {
+            text: code
+            for code, text in enumerate(texts)
+            if counts[code] >= 4 * counts[rare] and _digits(text) == _digits(texts[rare])
+        }
+        bare = [text for text in common if names.words(text) == names.words(texts[rare])]
+        near = bare or get_close_matches(texts[rare], common, 1, 0.75)
+        if not near or not texts[rare]:
+            continue
+        rows, others = cells.codes == rare, cells.codes == common[near[0]]
+        runs = ledger.labels() if label else np.arange(len(cells))
+        if counts[rare] == 1 or not np.isin(runs[rows], runs[others]).any():
+            first, meant = int(rows.argmax()), cells.text(int(others.argmax()))
+            raise InputError(
+                f"{ledger.table.place(first)}: {quoted([cells.text(first)])} in {name!r} is on "
+                f"only {plural(int(counts[rare]), 'row')}. Was {quoted([meant])} meant? Correct "
+                "it or, if it is a design of its own, give it a clearly different name."
+            )
+
+
+def _digits(text: str) -> list[str]:
+    return re.findall(r"\d+", text)
+
+
+def shared_name_note(shared: list[str]) -> str:
+    return (
+        f"More than one file has {listing(shared)}. Each file's was kept as a separate design; "
+        "if they are replications of the same design, give --pool."
+    )

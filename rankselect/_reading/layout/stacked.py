@@ -1,0 +1,152 @@
+"""Outputs that are held in rows: one column names the output, and another has its value."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rankselect._errors import InputError
+from rankselect._reading import limits, names
+from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.layout.ledger import is_bookkeeping, outputs
+from rankselect._reading.layout.patterns import determines, is_key, is_whole, repeats
+from rankselect._reading.table import Table, distinct_names, fold, quoted
+
+_SURE = r"metric|measure|kpi|indicator|stat(istic)?|output|data ?item"
+_MAYBE = r"response|object|data ?source|category|variable|key|attribute|quantity|result"
+_SURE_NAME = re.compile(rf"(performance )?({_SURE})s?( ?(name|type|id))?")
+_ANY_NAME = re.compile(rf"(performance )?({_SURE}|{_MAYBE})s?( ?(name|type|id))?")
+_MEASURES = {
+    "quality",
+    "seconds",
+    "accuracy",
+    "loss",
+    "error",
+    "gap",
+    "queue",
+    "stay",
+    "wip",
+    "use",
+}
+
+
+def spread_export(table: Table) -> Table:
+    """Give each measure a column, where the names leave no doubt, as in Simio's results."""
+    roles = (names.is_design, names.is_run, names.is_value)
+    design, run, value = ([name for name in table.columns if role(name)] for role in roles)
+    kinds = [n for n in table.columns if _ANY_NAME.fullmatch(fold(n)) and _is_text(table, n)]
+    value = [name for name in value if name not in kinds]
+    if not (design and kinds and len(run) == len(value) == 1) or table._outputs:
+        return table
+    keys = [name for name in table.columns if name in (*design, *run, table._file)]
+    rows = _rows(table, keys)
+    if is_key(rows) or not is_key(rows, table.labels(kinds)[0]):
+        return table
+    hints = {"design": tuple(design), "replication": run[0]}
+    return replace(_spread(table, kinds, value[0], keys, None), hints=hints)
+
+
+def spread(table: Table, wanted: Sequence[str], taken: Collection[str], *, one: bool) -> Table:
+    """The table with a column for each output. `one` says that the task takes only one of them."""
+    if (value := _value_column(table, taken)) is None:
+        return table
+    texts = [n for n in table.columns if n not in taken and _is_text(table, n)]
+    texts = [n for n in texts if not names.is_design(n) and not names.is_replication(n)]
+    unknown = [fold(w) for w in wanted if fold(w) not in map(fold, table.columns)]
+    holders = [n for n in texts if unknown and unknown[0] in map(fold, table._cells[n].names())]
+    varied = [n for n in texts if table._cells[n].distinct > 1]
+    kinds = holders[:1] or [n for n in varied if _names_outputs(table, n, value)]
+    if not kinds or (wanted and not unknown and value not in map(table.column, wanted)):
+        return table
+    first = table._cells[kinds[0]].codes  # the others may only say of what type each output is
+    kinds[1:] = [name for name in kinds[1:] if not determines(first, table._cells[name].codes)]
+    if not unknown and (wanted or one):
+        raise InputError(
+            f"The rows of {table.source} hold different outputs, named in {quoted(kinds)}: "
+            f"{quoted(_titles(table, kinds)[1], most=30)}. Choose one with --value NAME. If they "
+            f"are designs, give --design {kinds[0]!r}."
+        )
+    kind = table.labels(kinds)[0]
+    keys = [
+        name
+        for name, cells in table._cells.items()
+        if name != value and not (is_bookkeeping(table, name) and cells.distinct == len(table))
+        if name not in kinds and (cells.distinct == 1 or not determines(kind, cells.codes))
+    ]
+    return _spread(table, kinds, value, keys, unknown[0] if one else None)
+
+
+def _is_text(table: Table, name: str) -> bool:
+    return name != table._file and not table._cells[name].is_numeric
+
+
+def _value_column(table: Table, taken: Collection[str]) -> str | None:
+    if all(cells.is_numeric or names.is_design(n) for n, cells in table._cells.items()):
+        return None
+    found = outputs(table, taken)
+    if len(found) > 1:
+        called = [name for name in found if _is_bare(name)]
+        cells = table._cells
+        found = called or [n for n in found if not (repeats(cells[n]) and is_whole(cells[n]))]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_bare(name: str) -> bool:
+    """Whether a name says only that here are numbers, and not of what."""
+    return names.is_value(name) or names.words(name)[-1:] in (["value"], ["val"], ["mean"])
+
+
+def _names_outputs(table: Table, name: str, value: str) -> bool:
+    title, cells = " ".join(names.words(name)), table._cells[name]
+    if _SURE_NAME.fullmatch(title):
+        return True
+    if names.measures_in(value) or cells.distinct > 1000:
+        return False
+    if _ANY_NAME.fullmatch(title) and _is_bare(value) and any(map(names.is_design, table.columns)):
+        return True
+    heard = [names.measures_in(t) | (_MEASURES & set(names.words(t))) for t in cells.names()]
+    if len(set(filter(None, heard))) > 1 and 2 * sum(map(bool, heard)) >= len(heard):
+        return True
+    if not any(heard):
+        return False
+    sizes = pd.Series(np.abs(table._cells[value].numbers)).groupby(cells.codes).median()
+    return bool(sizes.max() > 20 * sizes.min() > 0)
+
+
+def _titles(table: Table, kinds: list[str]) -> tuple[np.ndarray, list[str]]:
+    codes, titles = table.labels(kinds)
+    return codes, [title.replace(", ", ".") if kinds[1:] else title for title in titles]
+
+
+def _rows(table: Table, keys: list[str]) -> np.ndarray:
+    parts = np.repeat(np.arange(len(table._parts)), [len(part.lines) for part in table._parts])
+    return combine(parts, *(table._cells[name].codes for name in keys))
+
+
+def _spread(table: Table, kinds: list[str], value: str, keys: list[str], only: str | None) -> Table:
+    """A row for each combination of the keys; with `only`, for those that have that output."""
+    kind, titles = _titles(table, kinds)
+    rows = _rows(table, keys)
+    rows = combine(rows, pd.Series(rows).groupby(combine(rows, kind)).cumcount().to_numpy())
+    firsts = first_rows(rows)
+    limits.check_shape(len(firsts), len(titles), table.source)
+    kept = np.arange(len(firsts))
+    if chosen := [code for code, title in enumerate(titles) if fold(title) == only]:
+        kept = np.unique(rows[np.isin(kind, chosen)])
+    cells, numbers = table._cells[value], np.full((len(titles), len(firsts)), np.nan)
+    clean = not cells.words.any() and value not in table._doubts  # infinity is refused if used
+    numbers[kind, rows] = cells.numbers if clean else table.numbers(value)
+    titles = distinct_names([*keys, *titles])[len(keys) :]
+    spread = table._take(firsts[kept], keys)
+    columns = {name: Column(own[kept]) for name, own in zip(titles, numbers, strict=True)}
+    return replace(
+        spread,
+        _cells={**spread._cells, **columns},
+        _outputs=tuple(titles),
+        _steps=(*table._steps, f"outputs named in {quoted(kinds)}"),
+        hints={role: name for role, name in table.hints.items() if role != "value"},
+    )
