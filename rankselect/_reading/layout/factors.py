@@ -250,8 +250,8 @@ def _is_setting(ledger: Ledger, name: str, chosen: list[str]) -> bool:
     others = [*ledger.named_by, *(other for other in chosen if other != name)]
     raise InputError(
         f"In {ledger.table.source}, each replication has every value of {name!r}. If that is a "
-        f"setting, give {design_flags([*others, name])}. If it counts the steps or entities of a run, "
-        f"give {design_flags(others)}."
+        f"setting, give {design_flags([*others, name])}. If it counts the steps or entities "
+        f"of a run, give {design_flags(others)}."
     )
 
 

@@ -148,8 +148,8 @@ def _seeds(ledger: Ledger) -> list[str]:
         values = ledger.table._cells[str(ledger.one("value"))].codes
         if not is_key(moments) and determines(moments, values):
             raise InputError(
-                f"{fact}, and a design's runs give the same values: that is one replication each, which "
-                "says nothing about noise. Run each design with several seeds."
+                f"{fact}, and a design's runs give the same values: that is one replication "
+                "each, which says nothing about noise. Run each design with several seeds."
             )
         return [f"{fact}. The runs are replications only if each drew its own random numbers."]
     return []
