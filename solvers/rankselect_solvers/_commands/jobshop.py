@@ -4,13 +4,18 @@ from typing import Any
 
 import click
 
-from rankselect.plugin import Result, command
-from rankselect_solvers._commands.dispatch import METHODS, SECONDS, base_option, objective_option
-from rankselect_solvers._commands.options import solve_options
+import rankselect as rs
+from rankselect.plugin import Result, command, reading_options
+from rankselect_solvers._commands.dispatch import METHODS, base_option, objective_option
+from rankselect_solvers._commands.makespans import makespan_options, run_with_samples
+from rankselect_solvers._commands.options import plan_options, solve_options
+
+_SECONDS = "Time limit of an order book's search (5 by default), or of one dispatching decision."
 
 
 @command
-@solve_options(*METHODS, seconds=SECONDS)
+@solve_options(*METHODS, seconds=_SECONDS)
+@plan_options("columns machine and job, in running order")
 @objective_option
 @base_option
 @click.option(
@@ -19,19 +24,46 @@ from rankselect_solvers._commands.options import solve_options
     metavar="N",
     help="Jobs completed in each run.  [default: 1000; 20000 for plain rules alone]",
 )
-@click.option("--instance", metavar="NAME", help="Which of a file's instances, by name or number.")
-def jobshop(source: str, methods: tuple[str, ...], instance: str | None, **options: Any) -> Result:
-    """Measure a job shop under a way of dispatching.
+@makespan_options
+@reading_options
+def jobshop(
+    source: str, variance: float, instance: str | None, reading: dict[str, Any], **options: Any
+) -> Result:
+    """Plan an order book, or measure a way of dispatching.
 
-    MODEL is a TOML model file, or a static instance in the OR-Library's layout. --seconds and
-    --budget are the allowance of one decision.
+    MODEL is an order book: a table with the columns job, step, machine and time, or a file in the
+    OR-Library's layout. Or it is a TOML model of a shop that runs for ever, for which --seconds
+    and --budget are the allowance of one decision.
     """
-    from rich.console import Console
-
     from rankselect_solvers import jobshop as solver
 
-    model = solver.load(source, instance=instance)
+    if options["plan"] is not None and not options["improve"] and options["base"]:
+        raise click.UsageError("--plan makes no look-aheads. Leave out --base.")
+    given = rs.read(source, **reading) if reading else source
+    model = solver.load(given, variance=variance, instance=instance)
+    if not model.static:
+        return _measure(solver, model, **options)
+    if len(set(options["methods"])) == 1:
+        options["runs"] = None  # one method plans an order book once
+    elif model._deterministic and options["runs"] is None:
+        options["runs"] = 1
+    return run_with_samples(solver, model, lambda found: found.operations, **options)
+
+
+def _measure(
+    solver: Any, model: Any, methods: tuple[str, ...], plan: str | None, **options: Any
+) -> Result:
+    from rich.console import Console
+
+    for name in ("improve", "save_plan", "samples"):
+        if options.pop(name):
+            flag = name.replace("_", "-")
+            raise click.UsageError(f"--{flag} is for an order book, and this shop runs for ever.")
+    if plan is not None and (set(methods) != {"default"} or options["seconds"] is not None):
+        raise click.UsageError("--plan names its own rule. Leave out --method and --seconds.")
     with Console(stderr=True).status("Running the shop. Ctrl-C gives the runs finished so far."):
+        if plan is not None:
+            return solver.price(model, plan, **{k: v for k, v in options.items() if v is not None})
         if len(set(methods)) == 1:
             return solver.solve(model, method=methods[0], **options)
         return solver.tournament(model, methods, **options)

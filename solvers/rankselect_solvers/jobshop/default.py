@@ -1,4 +1,4 @@
-"""The default: short look-aheads that overrule the best plain rule only on good evidence.
+"""The default: short look-aheads that overrule the best plain rule only by a clear lead.
 
 The published priorities are means over whichever jobs happened to finish, which is noisy and
 rewards leaving old jobs unfinished. Here every look-ahead ends at the same moment and is charged
@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import rankselect as rs
 from rankselect_solvers.jobshop import kernels
 from rankselect_solvers.jobshop.layout import Look
 from rankselect_solvers.jobshop.lookahead import Method
@@ -19,7 +18,9 @@ from rankselect_solvers.jobshop.rules import Queue
 
 _HORIZON = 4  # mean step times: beyond them, noise grows faster than a decision's effect
 _STRETCH = 1.5  # allows for the waits of a job that is unfinished at the horizon
-_EVIDENCE = 0.8  # of a two-sided interval, so a one-sided test at 90%
+# Standard errors by which the leader must beat the rule's choice. This damps needless departures
+# and states no confidence, as the same look-aheads chose the leader.
+_MARGIN = 1.4
 
 
 def _look(model: Model, rule: int, objective: int) -> Look:
@@ -39,9 +40,9 @@ def _one_of_each_kind(queue: Queue, objective: int) -> NDArray[np.int64]:
 def _rule_unless_beaten(choice: Any) -> int:
     if choice.index == 0:
         return 0
-    leader, ruled = choice.samples[choice.index], choice.samples[0]
-    gain = rs.Estimate.of(ruled - leader, confidence=_EVIDENCE)
-    return choice.index if gain.low > 0 else 0
+    gains = choice.samples[0] - choice.samples[choice.index]
+    noise = gains.std(ddof=1) / np.sqrt(gains.size) if gains.size > 1 else np.inf
+    return choice.index if gains.mean() > _MARGIN * noise else 0
 
 
 DEFAULT = Method(_look, _one_of_each_kind, _rule_unless_beaten, budget=120, floor_budget=3_000)

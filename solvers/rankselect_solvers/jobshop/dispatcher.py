@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 import rankselect as rs
 from rankselect.plugin import checks
 from rankselect_solvers._shared.compiled import clock
+from rankselect_solvers._shared.methods import name_of
 from rankselect_solvers.jobshop.default import DEFAULT
 from rankselect_solvers.jobshop.layout import OBJECTIVES, RULES, State
 from rankselect_solvers.jobshop.lookahead import LookAheads
 from rankselect_solvers.jobshop.model import Model
 from rankselect_solvers.jobshop.nested import NESTED
 from rankselect_solvers.jobshop.packing import pack
+from rankselect_solvers.jobshop.priority import Priority
 from rankselect_solvers.jobshop.rules import best_rule, queue_by_rule
 from rankselect_solvers.jobshop.sim import SIM
 
@@ -35,34 +37,40 @@ class Policy:
     rule: str
     budget: int | None
     seconds: float | None
+    priority: Priority | None = None  # a user's function, which stands in for the rule
 
     @property
     def plain(self) -> bool:
-        return self.method in RULES
+        return self.method in RULES or self.priority is not None
+
+    @property
+    def rule_name(self) -> str:
+        return self.method if self.priority else self.rule
 
 
 def policy(
     model: Model,
-    method: str,
+    method: str | Priority,
     objective: str | None,
     base: str | None,
     budget: int | None,
     seconds: float | None,
 ) -> Policy:
-    if not isinstance(model, Model):
-        raise rs.InputError(f"The model must come from load, not be a {type(model).__name__}.")
-    checks.choice(method, "method", [*METHODS, *RULES])
-    objective = _objective(model, objective)
+    if not callable(method):
+        checks.choice(method, "method", [*METHODS, *RULES])
+    objective = checked_objective(model, objective)
     base = None if base is None else checks.choice(base, "rule", RULES)
     budget = None if budget is None else checks.whole(budget, "budget", least=4)
     if budget and budget > MOST_BUDGET:
         raise rs.InputError(f"budget is for one decision, and can be {MOST_BUDGET:,} at most.")
     seconds = None if seconds is None else checks.positive(seconds, "seconds")
+    if callable(method):
+        return Policy(model, name_of(method), objective, "fifo", budget, seconds, method)
     rule = method if method in RULES else base or best_rule(model, objective)
     return Policy(model, method, objective, rule, budget, seconds)
 
 
-def _objective(model: Model, objective: str | None) -> str:
+def checked_objective(model: Model, objective: str | None) -> str:
     if objective is None:
         return "makespan" if model.static else "cycle-time"
     checks.choice(objective, "objective", OBJECTIVES)
@@ -71,6 +79,8 @@ def _objective(model: Model, objective: str | None) -> str:
             f"{model.name} releases jobs for ever, so it has no makespan. "
             "Choose cycle-time or tardiness."
         )
+    if objective == "tardiness" and model.static:
+        raise rs.InputError("An order book has no due dates for its jobs. Give it a deadline.")
     if objective == "tardiness" and not model._has_due_dates:
         raise rs.InputError(f"{model.name} has no due dates, so nothing can be tardy.")
     return objective

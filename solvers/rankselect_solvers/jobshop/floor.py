@@ -22,13 +22,22 @@ from rankselect.plugin import (
     plural,
     printable,
 )
+from rankselect_solvers._shared import doubts
 from rankselect_solvers._shared.compiled import clock
 from rankselect_solvers._shared.modelfile import Source
-from rankselect_solvers.jobshop.dispatcher import Decision, Dispatcher, Policy, policy
+from rankselect_solvers.jobshop.book.dispatched import best_base
+from rankselect_solvers.jobshop.dispatcher import (
+    Decision,
+    Dispatcher,
+    Policy,
+    checked_objective,
+    policy,
+)
 from rankselect_solvers.jobshop.layout import RULES
 from rankselect_solvers.jobshop.loading import load
 from rankselect_solvers.jobshop.model import Model
 from rankselect_solvers.jobshop.packing import pack
+from rankselect_solvers.jobshop.priority import Priority, Ranker
 from rankselect_solvers.jobshop.rules import queue_by_rule
 from rankselect_solvers.jobshop.snapshot import Snapshot, read_snapshot
 
@@ -47,7 +56,7 @@ def dispatch(
     model: Model | Source,
     state: Source,
     *,
-    method: str = "default",
+    method: str | Priority = "default",
     objective: str | None = None,
     base: str | None = None,
     seconds: float | None = None,
@@ -64,15 +73,20 @@ def dispatch(
     state : path or mapping
         The floor as it is now, with the keys of STATE.json.
     method, objective, base, seconds, budget
-        As in `solve`.
+        As in `solve`. A function as the method gives a waiting job's priority; the least starts.
     confidence : float
         The chance that the contenders hold the best of the jobs compared.
     """
     model = model if isinstance(model, Model) else load(model)
     confidence, snapshot = checks.confidence(confidence), read_snapshot(model, state)
+    if model.static and base is None and method not in RULES and not callable(method):
+        base = best_base(model, checked_objective(model, objective))
     chosen = policy(model, method, objective, base, budget, seconds)
     began, spent = clock(), 0
-    if chosen.plain:
+    if chosen.priority:
+        ranker = Ranker(model, chosen.priority, snapshot.time)
+        decision = Decision(ranker.ranking(snapshot.state), {})
+    elif chosen.plain:
         queue = queue_by_rule(pack(model), snapshot.state, RULES.index(chosen.rule))
         decision = Decision(queue.jobs.tolist(), {})
     else:
@@ -128,7 +142,7 @@ class Dispatch(Result):
 
     @property
     def rule(self) -> str:
-        return self._policy.rule
+        return self._policy.rule_name
 
     @property
     def ranking(self) -> list[str | int]:
@@ -170,6 +184,11 @@ class Dispatch(Result):
         return pd.DataFrame(rows, columns=["job", "product", "step", *_GAPS, "contender"])
 
     @property
+    def provisional(self) -> bool:
+        exact = self._policy.model._deterministic
+        return self._comparison is not None and not exact and self._comparison.provisional
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return (*self._early_dues(), *self._doubts())
 
@@ -205,6 +224,8 @@ class Dispatch(Result):
             alike = not (self._policy.plain or self._decision.samples)
             reason = "The waiting jobs are alike, and it" if alike else "It"
             return f"{start} {reason} comes first by the rule {self.rule}."
+        if self.provisional:
+            return doubts.answer(printable(self._order, width=130), self._comparison)
         level = (
             ""
             if self._policy.model._deterministic
@@ -237,7 +258,7 @@ class Dispatch(Result):
         if len(self._gaps) < len(self.ranking):
             notes.append("A job without one is like a job above it, or beyond the allowance.")
         if self._gaps[self._decision.ranking[0]]["gap"] > 0:
-            notes.append("The evidence is too weak to leave the rule's choice.")
+            notes.append("The lead is too small to leave the rule's choice.")
         effort = f"{plural(self.spent, 'look-ahead')} in {1000 * self.seconds:,.0f} ms"
         return [*notes, f"Method {self.method}, on the rule {self.rule}: {effort}."]
 

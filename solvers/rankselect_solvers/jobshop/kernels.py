@@ -178,7 +178,7 @@ def _release(shop: Shop, state: State, kind: int) -> None:
     head.released += 1
     head.wip += 1
     tally.released += 1
-    tally.last_release = head.now
+    tally.last_release, tally.coming = head.now, np.inf
     _enqueue(shop, state, index)
     chance = _uniform(head.seed, RELEASES, kind, tally.released)
     interval = np.inf if product.release == NONE else _exceeded(shop, product.release, chance)
@@ -470,14 +470,9 @@ def imagine(shop: Shop, seen: State, seed: int, state: State) -> None:
         tally = state.tallies[kind]
         chance = tally.release_tail * _uniform(seed, RELEASES, kind, tally.released)
         interval = _lasting(shop, shop.products[kind].release, now - tally.last_release, chance)
-        _set_timer(state, len(state.machines) + kind, tally.last_release + interval)
-
-
-@_entry
-def release_all(shop: Shop, state: State) -> None:
-    """Release one job of each product now, as a static instance does."""
-    for kind in range(len(shop.products)):
-        _set_timer(state, len(state.machines) + kind, state.head[0].now)
+        _set_timer(
+            state, len(state.machines) + kind, min(tally.last_release + interval, tally.coming)
+        )
 
 
 # Looking ahead
@@ -494,6 +489,9 @@ def _aim(shop: Shop, look: Look, seen: State) -> None:
         job.watched = 0
         if job.product != NONE:
             head.most_events += 20 * (shop.products[job.product].end - job.step)
+    for kind in range(len(shop.products)):
+        if seen.tallies[kind].coming < np.inf:
+            head.most_events += 20 * (shop.products[kind].end - shop.products[kind].first)
     # Equation 1: until every candidate has left the shop, and then half the work in process more.
     index = seen.queues[seen.machines[head.machine].group].first
     while look.published and index != NONE:

@@ -44,7 +44,8 @@ MACHINE = _record(
     "failures services",
 )
 QUEUE = _record("first last length idle freed pending")
-TALLY = _record("", "last_release release_tail cycle_time tardiness", "released completed")
+# `coming` is when an order book's job will be released, if it has not been.
+TALLY = _record("", "last_release release_tail coming cycle_time tardiness", "released completed")
 ENTRY = _record("product", "released completed")
 
 

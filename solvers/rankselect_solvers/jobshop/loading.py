@@ -1,41 +1,103 @@
-"""From a model file, a mapping or a benchmark instance to a job shop."""
+"""From a model file, a mapping, a benchmark instance or a planner's table to a job shop."""
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from os import PathLike, fspath
+from pathlib import Path
 from typing import Any
 
+import rankselect as rs
 from rankselect import InputError
-from rankselect.plugin import listing, read_text, suggest
-from rankselect_solvers._shared.distributions import Distribution
+from rankselect.plugin import checks, listing, read_text, suggest
+from rankselect_solvers._shared.distributions import Distribution, distribution
 from rankselect_solvers._shared.modelfile import Section, Source, open_model, within_limit
+from rankselect_solvers._shared.operations import MACHINE, SUFFIXES
 from rankselect_solvers.jobshop.benchmarks import read_instance
+from rankselect_solvers.jobshop.book.sheet import read_book
 from rankselect_solvers.jobshop.model import Group, Model, Product, mean_step_time
 
 MOST_MACHINES, MOST_PRODUCTS, MOST_STEPS, MOST_SETUPS = 2_000, 2_000, 20_000, 2_000_000
 _MAX_WAIT = 3  # mean step times
 _RANGE = 1e9  # of times around the mean step time, within which the clock keeps its digits
 _TOML = re.compile(r"^\s*(\[.*\]\s*(#.*)?$|[\w.\"'-]+\s*=)", re.MULTILINE)
+_SIZES = re.compile(r"^[ \t]*\d+[ \t]+\d+[ \t\r]*(#.*)?$", re.MULTILINE)  # open a benchmark
+_HEADER = re.compile(rf"^[^#\n]*\b{MACHINE}\b", re.MULTILINE | re.IGNORECASE)
 
 
-def load(source: Source, *, instance: str | int | None = None) -> Model:
+def load(source: Any, *, variance: float = 0.0, instance: str | int | None = None) -> Model:
     """Make a job shop.
 
     Parameters
     ----------
-    source : path or mapping
-        A TOML model file, a mapping with the same keys, or a static instance in the OR-Library's
-        layout.
+    source : path, mapping or table
+        A shop that runs for ever: a TOML model file, or a mapping with the same keys. Or an order
+        book: a file in the OR-Library's layout, or a planner's table as a file, a DataFrame or
+        the result of `rankselect.read`.
+    variance : float
+        Makes an order book's times lognormal, with this multiple of the mean as the variance.
     instance : str or int, optional
         Which of a benchmark file's instances, by name or counted from 1.
     """
-    if not isinstance(source, str | PathLike | Mapping):
-        raise InputError(f"A job shop comes from a path or a mapping, not {type(source).__name__}.")
-    if not isinstance(source, Mapping) and (text := _benchmark(fspath(source))) is not None:
-        return _model(*read_instance(text, fspath(source), instance), None)
-    top = open_model(source, ["groups", "products", "max_wait"])
+    variance, kind = checks.positive(variance, "variance", or_zero=True), _kind(source)
+    if kind == "benchmark":
+        path = fspath(source)
+        return _varied(_model(*read_instance(read_text(path), path, instance), None), variance)
+    model = _shop(source) if kind == "shop" else _order_book(rs.read(source))
     if instance is not None:
-        raise InputError(f"{top.place} is a single shop. Leave instance (--instance) out.")
+        raise InputError(f"{model.name} is a single shop. Leave instance (--instance) out.")
+    return _varied(model, variance)
+
+
+def _kind(source: Any) -> str:
+    """A file is known by its ending, or else by its content."""
+    if isinstance(source, Mapping):
+        return "shop"
+    if hasattr(source, "columns"):
+        return "table"
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            f"A job shop comes from a table, a path or a mapping, not {type(source).__name__}."
+        )
+    path = Path(source)
+    if source == "-" or path.suffix.lower() == ".toml":
+        return "shop"
+    if SUFFIXES.intersection(suffix.lower() for suffix in path.suffixes):
+        return "table"
+    text = read_text(fspath(source))
+    if _TOML.search(text):
+        return "shop"
+    return "table" if _HEADER.search(text) and not _SIZES.search(text) else "benchmark"
+
+
+def _order_book(table: rs.Table) -> Model:
+    groups, products, notes = read_book(table)
+    return replace(_model(table.source, groups, products, None), _notes=notes)
+
+
+def _varied(model: Model, variance: float) -> Model:
+    if not variance:
+        return model
+    if not (model.static and model._deterministic):
+        raise InputError(
+            f"{model.name} gives its own distributions or observations. Leave variance out."
+        )
+
+    @cache
+    def lognormal(mean: float) -> Distribution:
+        spec = {"distribution": "lognormal", "mean": mean, "sd": (variance * mean) ** 0.5}
+        return distribution(spec if mean else 0, f"{model.name}: with this variance, time")
+
+    products = [
+        replace(job, route=tuple((group, lognormal(time.mean)) for group, time in job.route))
+        for job in model._products
+    ]
+    return replace(model, _products=tuple(products), variance=variance)
+
+
+def _shop(source: Source) -> Model:
+    top = open_model(source, ["groups", "products", "max_wait"])
     groups, products = _named(top, "groups"), _named(top, "products")
     within_limit(len(products.values), MOST_PRODUCTS, "products", top.place)
     changing = sum(isinstance(g, Mapping) and "setup" in g for g in groups.values.values())
@@ -46,13 +108,6 @@ def load(source: Source, *, instance: str | int | None = None) -> Model:
         tuple(_product(products, name, list(groups.values)) for name in products.values),
         top.number("max_wait", or_zero=True) if "max_wait" in top else None,
     )
-
-
-def _benchmark(path: str) -> str | None:
-    if path == "-" or path.lower().endswith(".toml"):
-        return None
-    text = read_text(path)
-    return None if _TOML.search(text) else text
 
 
 def _named(top: Section, key: str) -> Section:
@@ -71,6 +126,8 @@ def _model(
     step = mean_step_time(products)
     if not 1 / _RANGE < step < _RANGE:
         raise InputError(f"{name}: the mean time of a step must be between 1e-9 and 1e9.")
+    if max(product.ready for product in products) > _RANGE * step:
+        raise InputError(f"{name}: a release is a billion step times away. Use one unit of time.")
     gap = min((p.release.mean for p in products if p.release), default=step)
     if gap > _RANGE * step / 1000:
         raise InputError(f"{name}: jobs come a million step times apart. Use one unit of time.")

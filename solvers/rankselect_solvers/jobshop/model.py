@@ -1,10 +1,10 @@
 """The job shop as its owner describes it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from rankselect_solvers._shared.distributions import Distribution
+from rankselect_solvers._shared.distributions import Distribution, fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,7 @@ class Product:
     release: Distribution | None = None
     weight: float = 1.0
     due: float = float("inf")
+    ready: float = 0.0  # in an order book, when its one job is released
 
     @property
     def work(self) -> float:
@@ -52,17 +53,21 @@ class Model:
     groups, products : tuple of str
         Their names.
     static : bool
-        Whether it is a benchmark instance: one job of each product, all there from the start.
+        Whether it is an order book: one job of each product, and one machine in each group.
     max_wait : float
         How long `spt+` lets a job wait before it goes first.
     loads : dict
         The share of each group's available time that its work takes, setups aside.
+    variance : float
+        Above 0, an order book's times are lognormal with this multiple of the mean as variance.
     """
 
     name: str
     max_wait: float
     _groups: tuple[Group, ...] = field(repr=False)
     _products: tuple[Product, ...] = field(repr=False)
+    variance: float = 0.0
+    _notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def groups(self) -> tuple[str, ...]:
@@ -96,6 +101,15 @@ class Model:
             times += filter(None, [*group.setups.values(), group.up, group.repair])
             times += filter(None, [group.maintenance])
         return not any(time.variance for time in times)
+
+    @cached_property
+    def _at_mean_times(self) -> "Model":
+        """An order book with nothing random."""
+        products = [
+            replace(job, route=tuple((group, fixed(time.mean)) for group, time in job.route))
+            for job in self._products
+        ]
+        return replace(self, _products=tuple(products), variance=0.0)
 
     @cached_property
     def _step_time(self) -> float:

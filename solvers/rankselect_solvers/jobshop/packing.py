@@ -83,6 +83,7 @@ def empty_shop(shop: Shop, now: float = 0.0) -> State:
         rounds = np.ceil((now - first) / every)
         machines["service_at"] = np.where(rounds > 0, first + rounds * every, first) - now
     state.queues["idle"], state.queues["freed"] = sizes, shop.groups["first"]
+    state.tallies["coming"] = np.inf
     state.head["spare"], state.head["until"] = NONE, np.inf
     state.head["goal"] = np.iinfo(np.int64).max
     return state
@@ -93,8 +94,8 @@ def opening(model: Model, seed: int, jobs: int) -> State:
     shop = pack(model)
     seen, state = layout.blank(shop), layout.blank(shop, log=jobs, starts=len(shop.steps))
     kernels.observe(shop, empty_shop(shop), seen)
+    if model.static:
+        seen.tallies["coming"] = [product.ready for product in model._products]
     kernels.imagine(shop, seen, seed, state)
     state.head["watched"], state.log["product"] = jobs, NONE
-    if model.static:
-        kernels.release_all(shop, state)
     return state

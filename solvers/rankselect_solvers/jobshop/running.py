@@ -34,19 +34,21 @@ class Run:
     def outcome(self, objective: str, cut: int = 0) -> float:
         if not self.finished:
             return np.inf
-        values = self.series(objective)[cut:]
-        return float(values.max() if objective == "makespan" else values.mean())
+        return float(self.series(objective)[cut:].mean())
 
 
 def run(
-    model: Model, rule: str, seed: int, jobs: int, choose: Callable[[State], int] | None = None
+    model: Model,
+    rule: str,
+    seed: int,
+    jobs: int,
+    choose: Callable[[State], int | None] | None = None,
 ) -> Run:
-    """Go on until the first `jobs` jobs have left, asking `choose`, or else the rule.
+    """Go on until the first `jobs` jobs have left, asking `choose` until it gives None.
 
     Counting the first released, not the first completed, gives every method the same jobs and
     lets none look good by starving the long ones.
     """
-    jobs = len(model.products) if model.static else jobs
     shop, state, number = pack(model), opening(model, seed, jobs), RULES.index(rule)
     head, began = state.head[0], clock()
     hopeless = 2 * jobs + 1_000 + 10 * len(state.machines)
@@ -55,7 +57,11 @@ def run(
         if stop == kernels.BUSY:
             head["most_events"] += _SLICE
         stop = kernels.advance(shop, state, number, chosen, choose is not None)
-        chosen = choose(state) if choose and stop == kernels.DECISION else NONE
+        answer = choose(state) if choose and stop == kernels.DECISION else NONE
+        if answer is None:
+            head["decisions"] -= 1  # `advance` comes to this one again
+            answer, choose = NONE, None
+        chosen = answer
     seconds, log = clock() - began, state.log[state.log["product"] != NONE]
     products, cycle_times = shop.products[log["product"]], log["completed"] - log["released"]
     return Run(

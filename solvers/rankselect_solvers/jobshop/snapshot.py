@@ -28,6 +28,7 @@ class Snapshot(NamedTuple):
     group: str
     machine: int
     jobs: list[tuple[str | int, str, int]]
+    time: float  # the present, on the floor's clock
 
 
 def read_snapshot(model: Model, source: Source) -> Snapshot:
@@ -92,7 +93,7 @@ class _Floor:
         head["machine"], head["pinned"] = index, True
         group = self._state.machines["group"][index]
         number = index - int(self._shop.groups["first"][group]) + 1
-        return Snapshot(self._state, self._model.groups[group], number, self._jobs)
+        return Snapshot(self._state, self._model.groups[group], number, self._jobs, self._now)
 
     def _list(self, key: str, keys: list[str]) -> list[Section]:
         items, place = self._top.get(key, []), self._top.at(key)
@@ -217,6 +218,9 @@ class _Floor:
             latest = max(jobs["released"][jobs["product"] == kind], default=0.0)
             time = self._moment(table, name) if name in table else latest
             self._state.tallies["last_release"][kind] = time
+            ready = self._model._products[kind].ready
+            if ready > max(self._now, 0) and kind not in jobs["product"]:
+                self._state.tallies["coming"][kind] = ready - self._now
 
     def _line_up(self) -> None:
         state, head = self._state, self._state.head[0]

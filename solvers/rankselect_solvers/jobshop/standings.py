@@ -9,6 +9,7 @@ import pandas as pd
 import rankselect as rs
 from rankselect.plugin import listing, number
 from rankselect_solvers.jobshop.solution import WORDS, Solution
+from rankselect_solvers.jobshop.steady import SteadySolution
 
 _MOST_PRODUCTS = 8  # columns of a printed table
 
@@ -16,6 +17,7 @@ _MOST_PRODUCTS = 8  # columns of a printed table
 @dataclass(frozen=True, repr=False, eq=False)
 class Standings(rs.Comparison):
     solutions: Mapping[str, Solution]
+    _exact_runs: int  # how many runs there were, if nothing in them varies; else 0
 
     @property
     def _first(self) -> Solution:
@@ -24,15 +26,22 @@ class Standings(rs.Comparison):
     @property
     def answer(self) -> str:
         what = WORDS[self._first.objective]
-        if not self._first.model._deterministic:
+        if self.provisional:
+            return super().answer.replace("Provisional: ", f"Provisional: by {what}, ", 1)
+        if not self._exact_runs:
             return f"By {what}: {super().answer}"
         value = number(self.solutions[self.best].estimate.mean, digits=8)
         return f"The least {what} is {value}, under {listing(self.contenders)}."
 
     @property
     def table(self) -> pd.DataFrame:
-        """With nothing random there was one run, though `compare` was given it twice."""
-        return super().table.assign(n=1) if self._first.model._deterministic else super().table
+        """A single run was given to `compare` twice."""
+        return super().table.assign(n=self._exact_runs) if self._exact_runs else super().table
+
+    @property
+    def provisional(self) -> bool:
+        """Constant values are suspect to `compare`, but here they are known to be exact."""
+        return not self._exact_runs and super().provisional
 
     def _json(self) -> dict[str, Any]:
         solutions = {name: solution.to_dict() for name, solution in self.solutions.items()}
@@ -40,7 +49,9 @@ class Standings(rs.Comparison):
         return super()._json() | own
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
-        tables = {} if self._first.model._deterministic else dict(super()._tables())
+        tables = {} if self._exact_runs else dict(super()._tables())
+        if self._first.model.static and tables:
+            return tables
         if self._first.model.static:
             values = [solution.estimate.mean for solution in self.solutions.values()]
             return {"": self._by_method(pd.DataFrame({WORDS[self._first.objective]: values}))}
@@ -60,20 +71,20 @@ class Standings(rs.Comparison):
 
     def _notes(self) -> list[str]:
         first = self._first
-        notes = [] if first.model._deterministic else super()._notes()
+        notes = [] if self._exact_runs else super()._notes()
         if first.cut:
             notes.append(f"The first {first.cut:,} jobs of every run were dropped as warm-up.")
-        bases = {s.design["rule"] for s in self.solutions.values() if not s._policy.plain}
+        bases = {s.design["rule"]: None for s in self.solutions.values() if s.spent}
+        if first.model.static:
+            return notes
         return [*notes, *(f"Look-aheads followed the rule {rule}." for rule in bases)]
 
     def _assumptions(self) -> list[str]:
-        exact = self._first.model._deterministic
-        return self._first._assumptions() if exact else super()._assumptions()
+        return self._first._assumptions() if self._exact_runs else super()._assumptions()
 
     def _pictures(self) -> Mapping[str, Callable[[Any], object]]:
         """With nothing random there are no intervals to draw, so show the winner."""
-        exact = self._first.model._deterministic
-        return self.solutions[self.best]._pictures() if exact else super()._pictures()
+        return self.solutions[self.best]._pictures() if self._exact_runs else super()._pictures()
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -81,16 +92,38 @@ def _distinct(names: list[str]) -> list[str]:
     return [f"{name} (product)" if name in names[:i] else name for i, name in enumerate(names)]
 
 
-def standings(solutions: Sequence[Solution]) -> Standings:
+def of_runs(solutions: Sequence[SteadySolution]) -> Standings:
     """Without a steady state, the comparison is still true of runs of this length."""
-    first, exact = solutions[0], solutions[0].model._deterministic
+    first = solutions[0]
     sound = [s for s in solutions if all(run.finished for run in s._runs)]
     if not sound:
         raise rs.InputError(f"No method can keep up with the releases. {first.warnings[-1]}")
+    outcomes = {s.method: [run.outcome(s.objective, s.cut) for run in s._runs] for s in sound}
+    warnings = []
+    if stuck := [s.method for s in solutions if s not in sound]:
+        warnings.append(f"Left out of the comparison, and ranked last: {listing(stuck)}.")
+    if not all(solution.steady for solution in sound):
+        warnings.append("The comparison holds for runs of this length from an empty shop only.")
+    return _standings(solutions, outcomes, first.model._deterministic, warnings)
+
+
+def of_plans(plans: Mapping[str, Sequence[Solution]]) -> Standings:
+    """For an order book with fixed times, where only a search's luck differs between runs."""
+    outcomes = {name: [plan.estimate.mean for plan in runs] for name, runs in plans.items()}
+    best = [min(runs, key=lambda plan: plan.estimate.mean) for runs in plans.values()]
+    return _standings(best, outcomes, all(len(set(each)) == 1 for each in outcomes.values()), [])
+
+
+def _standings(
+    solutions: Sequence[Solution],
+    outcomes: Mapping[str, list[float]],
+    exact: bool,
+    notes: list[str],
+) -> Standings:
     rows = [
-        (solution.method, place, run.outcome(first.objective, first.cut))
-        for solution in sound
-        for place, run in enumerate(solution._runs * (2 if exact else 1))  # compare needs two
+        (method, run, outcome)
+        for method, each in outcomes.items()
+        for run, outcome in enumerate(each * (2 if exact else 1))  # compare needs two
     ]
     found = rs.compare(
         pd.DataFrame(rows, columns=["method", "run", "objective"]),
@@ -98,13 +131,10 @@ def standings(solutions: Sequence[Solution]) -> Standings:
         value="objective",
         replication="run",
         paired=True,
-        confidence=first.confidence,
+        confidence=solutions[0].confidence,
     )
-    warnings = [warning for solution in solutions for warning in solution.warnings]
-    if stuck := [s.method for s in solutions if s not in sound]:
-        warnings.append(f"Left out of the comparison, and ranked last: {listing(stuck)}.")
-    if not all(solution.steady for solution in sound):
-        warnings.append("The comparison holds for runs of this length from an empty shop only.")
+    warnings = [*(warning for each in solutions for warning in each.warnings), *notes]
     parts = {field.name: getattr(found, field.name) for field in fields(found)}
     parts["warnings"] = tuple(dict.fromkeys([*warnings, *(() if exact else found.warnings)]))
-    return Standings(**parts, solutions={solution.method: solution for solution in solutions})
+    runs = max(map(len, outcomes.values())) if exact else 0
+    return Standings(**parts, solutions={s.method: s for s in solutions}, _exact_runs=runs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,9 @@ import rankselect as rs
 from rankselect.plugin import COLOURS, label, listing, number, percent, plural, printable
 from rankselect_solvers.jobshop.dispatcher import Policy
 from rankselect_solvers.jobshop.model import Model
-from rankselect_solvers.jobshop.solution import WORDS, Solution, Trial
+from rankselect_solvers.jobshop.running import Run
+from rankselect_solvers.jobshop.solution import WORDS, Solution
+from rankselect_solvers.jobshop.trials import Trial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,21 +26,31 @@ _WIDE = 0.05  # of the mean cycle time; see analysis/jobshop_confidence.py
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SteadySolution(Solution):
+    _policy: Policy
+    _trials: tuple[Trial, ...]
     _warmup: rs.Warmup | None  # of the cycle times; None if the shop is overloaded
     _cut: int
     _interruption: tuple[str, ...]
 
-    @classmethod
-    def _after_common_warmup(
-        cls,
-        columns: Sequence[tuple[Policy, tuple[Trial, ...]]],
-        confidence: float,
-        interruption: tuple[str, ...],
-    ) -> list[Self]:
-        """Cycle times decide the cut for tardiness too, which is often too rare to show a trend."""
-        found = [cls(*c, confidence, _warmup(*c, confidence), 0, interruption) for c in columns]
-        cut = max((each._warmup.cut for each in found if each._warmup and each.steady), default=0)
-        return [replace(each, _cut=cut) for each in found]
+    @property
+    def design(self) -> dict[str, Any]:
+        return {"rule": self.method if self._policy.priority else self._policy.rule}
+
+    @property
+    def spent(self) -> int:
+        return sum(trial.spent for trial in self._trials)
+
+    @property
+    def seconds(self) -> float:
+        return sum(trial.seconds for trial in self._trials)
+
+    @property
+    def _deciding(self) -> tuple[int, float]:
+        return sum(run.decisions for run in self._runs), sum(t.deciding for t in self._trials)
+
+    @property
+    def _runs(self) -> list[Run]:
+        return [trial.run for trial in self._trials]
 
     @property
     def steady(self) -> bool:
@@ -160,14 +172,27 @@ class SteadySolution(Solution):
             "too few to trust the interval. Raise jobs (--jobs)."
         ]
 
+    def _json(self) -> dict[str, Any]:
+        return self._shop_json(len(self._trials))
+
+    def _effort(self) -> str:
+        decisions = plural(self._deciding[0], "decision")
+        each = f"{number(1000 * self.seconds_per_decision, digits=2)} ms each"
+        if self._policy.plain:
+            return f"Rule {self.method}: {decisions}, under {each}."
+        return (
+            f"Method {self.method}, on the rule {self._policy.rule}: {decisions}, {each}, from "
+            f"{plural(self.spent, 'look-ahead')}."
+        )
+
     def _notes(self) -> list[str]:
         runs = f"{plural(len(self._runs), 'run')} of {plural(len(self._runs[0].products), 'job')}"
         if not self.steady:
-            return super()._notes()
+            return [self._effort()]
         cut = f", less the first {self.cut:,} as warm-up" if self.cut else "; none was warm-up"
         return [
             f"{percent(self.confidence)} intervals, each for its own figure, from {runs}{cut}.",
-            *super()._notes(),
+            self._effort(),
         ]
 
     def _assumptions(self) -> list[str]:
@@ -196,6 +221,20 @@ class SteadySolution(Solution):
         state = f"{percent(self.confidence)} intervals" if self.steady else "no steady state"
         ax.set(xlabel=WORDS[self.objective].capitalize(), ylabel=f"Product{scope}")
         ax.set_title(f"The shop under {self.method} ({state})")
+
+
+def after_common_warmup(
+    columns: Sequence[tuple[str, Policy, tuple[Trial, ...]]],
+    confidence: float,
+    interruption: tuple[str, ...],
+) -> list[SteadySolution]:
+    """Cycle times decide the cut for tardiness too, which is often too rare to show a trend."""
+    warmups = [_warmup(policy, trials, confidence) for _, policy, trials in columns]
+    cut = max((each.cut for each in warmups if each and each.steady), default=0)
+    return [
+        SteadySolution(p.model, name, p.objective, confidence, p, trials, found, cut, interruption)
+        for (name, p, trials), found in zip(columns, warmups, strict=True)
+    ]
 
 
 def _overloaded(model: Model) -> dict[str, float]:

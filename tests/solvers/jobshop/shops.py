@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from rankselect_solvers import jobshop
 
 JOINERY = Path(__file__).with_name("format1.toml")
@@ -67,3 +69,29 @@ def static(folder, rows):
     path = folder / "instance.txt"
     path.write_text("\n".join([f"{len(rows)} {len(rows[0])}", *lines]))
     return path
+
+
+def book(jobs, **options):
+    """An order book of jobs that are each a release and a route of (machine, time)."""
+    rows = [
+        (job, step, machine, time, ready)
+        for job, (ready, steps) in enumerate(jobs, 1)
+        for step, (machine, time) in enumerate(steps)
+    ]
+    table = pd.DataFrame(rows, columns=["job", "step", "machine", "time", "release"])
+    return jobshop.load(table, **options)
+
+
+def naive_ends(jobs, machines, schedule):
+    """Each job's end when every machine keeps to its order, or None if they deadlock."""
+    queues = {machine: list(order) for machine, order in zip(machines, schedule, strict=True)}
+    left, ends = [list(steps) for _, steps in jobs], [ready for ready, _ in jobs]
+    free = dict.fromkeys(machines, 0)
+    while any(left):
+        able = [j for j, steps in enumerate(left) if steps and queues[steps[0][0]][0] == j + 1]
+        if not able:
+            return None
+        machine, time = left[able[0]].pop(0)
+        queues[machine].pop(0)
+        ends[able[0]] = free[machine] = max(ends[able[0]], free[machine]) + time
+    return ends

@@ -185,7 +185,7 @@ instances = st.integers(2, 4).flatmap(
 def test_looking_to_the_end_never_loses_to_the_base_rule(tmp_path_factory, rows, rule, objective):
     model = jobshop.load(static(tmp_path_factory.mktemp("instance"), rows))
     found = {
-        method: jobshop.solve(model, method=method, base=rule, objective=objective)
+        method: jobshop.solve(model, method=method, base=rule, objective=objective, budget=20)
         for method in (rule, *METHODS)
     }
     for solution in found.values():
@@ -215,6 +215,6 @@ def assert_feasible(rows, solution):
 )
 def test_published_instances(shared, name, optimum):
     model = jobshop.load(shared / "data" / "jobshop" / f"{name}.txt")
-    spans = jobshop.tournament(model, [*RULES, *METHODS]).solutions
+    spans = jobshop.tournament(model, [*RULES, *METHODS], budget=1_000).solutions
     best_rule = min(spans[rule].estimate.mean for rule in RULES)
     assert all(optimum <= spans[method].estimate.mean < best_rule for method in METHODS)

@@ -7,7 +7,7 @@ import rankselect as rs
 from rankselect_solvers import jobshop
 from rankselect_solvers._commands import dispatch as commands
 from rankselect_solvers._shared import compiled
-from rankselect_solvers.jobshop import methods
+from rankselect_solvers.jobshop import trials
 from rankselect_solvers.jobshop.dispatcher import METHODS
 from rankselect_solvers.jobshop.layout import RULES
 from rankselect_solvers.jobshop.rules import best_rule
@@ -112,14 +112,14 @@ def test_a_shop_without_chance_runs_once():
 
 
 def test_ctrl_c_keeps_the_finished_runs(joinery, monkeypatch):
-    trial, calls = methods.trial, iter(range(9))
+    trial, calls = trials.trial, iter(range(9))
 
     def interrupted(*arguments):
         if next(calls) == 3:
             raise KeyboardInterrupt
         return trial(*arguments)
 
-    monkeypatch.setattr(methods, "trial", interrupted)
+    monkeypatch.setattr(trials, "trial", interrupted)
     assert "after 3 runs of 10" in jobshop.solve(joinery, method="fifo", rng=1).warnings[0]
 
 

@@ -1,0 +1,45 @@
+"""The options of the commands that plan for a makespan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from rankselect.plugin import OUTPUT, write_table
+from rankselect_solvers._commands.options import _together, run
+
+makespan_options = _together(
+    [
+        click.option(
+            "--variance",
+            type=float,
+            default=0.0,
+            metavar="K",
+            help="Lognormal times with variance K × mean.",
+        ),
+        click.option(
+            "--instance", metavar="NAME", help="Which of a file's instances, by name or number."
+        ),
+        click.option(
+            "--quantile", type=float, metavar="Q", help="Minimise this quantile of the makespan."
+        ),
+        click.option(
+            "--deadline", type=float, metavar="T", help="Minimise the chance of missing it."
+        ),
+        click.option(
+            "--samples", type=OUTPUT, metavar="FILE", help="Save the finalists' makespans as CSV."
+        ),
+    ]
+)
+
+
+def run_with_samples(
+    *arguments: Any, methods: Sequence[str], samples: str | None, **options: Any
+) -> Any:
+    """`run`, and save the finalists' makespans if asked."""
+    if samples and len(set(methods)) > 1:
+        raise click.UsageError("--samples is for one method, not a tournament.")
+    result: Any = run(*arguments, methods=methods, **options)
+    if samples:
+        write_table(samples, result.samples)
+    return result

@@ -1,0 +1,1 @@
+"""An order book: jobs that are all known, and an order of them for each machine."""
