@@ -1,84 +1,85 @@
 """The flow shop's methods against the best known makespans, and against each other.
 
-Run it on a quiet machine: every search has a time limit. The defaults take about 13 minutes.
+Every search runs on one core and its limit is in processor time, so the methods get equal work and
+other programs do not disturb them. The gaps take 7 minutes, the duels 7 and the paper's cases 1.
 """
 
 import argparse
+import time
 
 import numpy as np
 import pandas as pd
 
 import rankselect as rs
-from analysis._study import table, verdict
+from analysis._study import table
 from rankselect_solvers import flowshop
+from rankselect_solvers._shared import compiled, methods
 
 # The 30 of Taillard's instances that Juan and others used.
 INSTANCES = [7, 9, 10, 11, 13, 27, 36, 40, 44, 45, 46, 47, 52, 55, 62, 67, 78, 82, 87, 94]
 INSTANCES += [97, 102, 103, 104, 105, 107, 108, 112, 113, 118]
-SECONDS_PER_OPERATION = 0.003  # a tenth of the paper's
-CEILINGS = {"ta007": 1310, "ta010": 1202, "ta011": 1744}
+PAPER_SECONDS = 0.03  # for each operation
+PAPER_MAKESPANS = {"ta007": 1252.7, "ta010": 1141.5, "ta011": 1613.3}
 
 
-def solved(number, method, variance, scale):
+def solved(number, method, variance, share):
     model = flowshop.load(f"ta{number:03}", variance=variance)
-    seconds = model.times.size * SECONDS_PER_OPERATION * scale
+    seconds = model.times.size * PAPER_SECONDS * share
     return flowshop.solve(model, method=method, seconds=seconds, rng=number)
 
 
-def gaps(numbers, scale):
-    for method in ("neh", "sim-esp", "default"):
-        found = [solved(number, method, 0, scale) for number in numbers]
+def gaps(numbers, names, share):
+    for method in names:
+        found = [solved(number, method, 0, share) for number in numbers]
         gap = np.array([100 * (s.makespan / s.model.best_known - 1) for s in found])
-        judged = verdict(gap.mean() <= 0.5) if method == "default" else ""
-        yield method, f"{gap.mean():.2f}%", f"{gap.max():.2f}%", (gap <= 0).sum(), judged
+        yield method, f"{gap.mean():.3f}%", f"{gap.max():.2f}%", (gap <= 0).sum()
 
 
-def ceilings(scale):
-    for name, ceiling in CEILINGS.items():
-        model = flowshop.load(name, variance=5)
-        found = [flowshop.solve(model, seconds=5 * scale, rng=seed).estimate for seed in range(3)]
-        yield (
-            name,
-            "; ".join(map(str, found)),
-            ceiling,
-            verdict(all(e.mean <= ceiling for e in found)),
-        )
-
-
-def duels(numbers, scale):
+def duels(numbers, share):
     for variance in (2, 5):
         excess = {}
         for method in ("sim-esp", "default"):
-            found = [solved(number, method, variance, scale) for number in numbers]
+            found = [solved(number, method, variance, share) for number in numbers]
             excess[method] = [100 * (s.estimate.mean / s.model.best_known - 1) for s in found]
         frame = pd.DataFrame(excess)
-        result = rs.compare(frame, paired=True)
         gain = rs.Estimate.of(frame["sim-esp"] - frame["default"])
         wins = f"{(frame['default'] < frame['sim-esp']).sum()} of {len(frame)}"
-        means = (f"{mean:.2f}%" for mean in frame.mean())
-        yield variance, *means, gain, wins, verdict(result.contenders == ["default"])
+        yield variance, *(f"{mean:.2f}%" for mean in frame.mean()), gain, wins
+
+
+def paper_cases(seconds):
+    for name, paper in PAPER_MAKESPANS.items():
+        model = flowshop.load(name, variance=5)
+        found = [flowshop.solve(model, seconds=seconds, rng=seed).estimate for seed in range(3)]
+        yield name, "; ".join(map(str, found)), paper
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", default=["gaps", "ceilings", "duels"])
+    parser.add_argument("--parts", nargs="+", default=["gaps", "duels", "cases"])
+    parser.add_argument("--methods", nargs="+", default=["neh", "sim-esp", "default"])
     parser.add_argument("--instances", type=int, default=30, help="use only the first few")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies every time limit")
     options = parser.parse_args()
-    numbers = INSTANCES[: options.instances]
+    numbers, scale = INSTANCES[: options.instances], options.scale
+    for method in ("sim-esp", "default"):  # no search should pay for compiling
+        flowshop.solve(flowshop.load("ta051", variance=2), method=method, budget=200_000, rng=0)
+    compiled.CORES, methods.clock = 1, time.process_time
     if "gaps" in options.parts:
-        header = ["method", "mean gap", "largest gap", "at the best known", "target 0.50%"]
-        table("Fixed times: gap to the best known", header, gaps(numbers, options.scale))
-    if "ceilings" in options.parts:
-        header = ["instance", "three seeds", "target", ""]
-        table("Expected makespan at k = 5", header, ceilings(options.scale))
-    if "duels" in options.parts:
-        header = ["k", "sim-esp", "default", "difference, in points", "default lower on", "compare"]
         table(
-            "Expected makespan above the best known fixed one",
-            header,
-            duels(numbers, options.scale),
+            f"Fixed times, in {scale / 10:g} of the paper's time: gap to the best known",
+            ["method", "mean gap", "largest gap", "at the best known"],
+            gaps(numbers, options.methods, scale / 10),
         )
+    if "duels" in options.parts:
+        table(
+            f"Expected makespan above the best known fixed one, in {scale / 20:g} of that time",
+            ["k", "sim-esp", "default", "difference, in points", "default lower on"],
+            duels(numbers, scale / 20),
+        )
+    if "cases" in options.parts:
+        header = ["instance", "default, three seeds", "the paper"]
+        table(f"Expected makespan at k = 5, in {5 * scale:g} s", header, paper_cases(5 * scale))
 
 
 if __name__ == "__main__":

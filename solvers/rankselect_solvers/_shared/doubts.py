@@ -16,3 +16,8 @@ def answer(finding: str, *grounds: Result | rs.Estimate | None) -> str:
             why = ground.answer.partition(", but ")[2] if isinstance(ground, Result) else ""
             return f"Provisional: {finding[0].lower()}{finding[1:]}, but {why or _OF_AN_ESTIMATE}"
     return f"{finding}."
+
+
+def exact(value: float, n: int) -> rs.Estimate:
+    """A value that is known to be fixed. `Estimate.of` would doubt replications that never vary."""
+    return rs.Estimate(value, value, value, n)

@@ -13,6 +13,7 @@ import rankselect as rs
 from rankselect.plugin import COLOURS, GREY, checks, number
 from rankselect_solvers._shared.compiled import in_parallel
 from rankselect_solvers._shared.distributions import Floats, bulk
+from rankselect_solvers._shared.doubts import exact
 from rankselect_solvers._shared.methods import GIVEN
 
 if TYPE_CHECKING:
@@ -128,20 +129,26 @@ def replications_for(numbers: float) -> int:
     return int(np.clip(_PRICING_NUMBERS / numbers, 40, 10_000))
 
 
-def estimate_design(
-    simulator: Any, design: Any, replications: int, confidence: float, rng: Any
-) -> rs.Estimate:
-    """One design's estimate, drawn a block at a time so that memory does not grow."""
-    judge, left = rs.Judge(simulator, rng=rng), checks.whole(replications, "replications", least=2)
-    confidence, blocks = checks.confidence(confidence), []
+def replicated(simulator: Any, designs: Any, replications: int, judge: rs.Judge) -> Floats:
+    """Each design's runs in a row, drawn a block at a time so that memory does not grow."""
+    blocks = []
 
     def recorded(designs: Any, runs: Any) -> Floats:
         blocks.append(simulator.score(designs, runs))
         return blocks[-1]
 
-    for done in range(0, left, simulator.block):
-        judge.score([design], min(simulator.block, left - done), using=recorded)
-    return rs.Estimate.of(np.concatenate(blocks, axis=1)[0], confidence=confidence)
+    for done in range(0, replications, simulator.block):
+        judge.score(designs, min(simulator.block, replications - done), using=recorded)
+    return np.concatenate(blocks, axis=1)
+
+
+def estimate_design(
+    simulator: Any, design: Any, replications: int, confidence: float, rng: Any
+) -> rs.Estimate:
+    judge, n = rs.Judge(simulator, rng=rng), checks.whole(replications, "replications", least=2)
+    confidence = checks.confidence(confidence)
+    estimate = rs.Estimate.of(replicated(simulator, [design], n, judge)[0], confidence=confidence)
+    return exact(estimate.mean, n) if getattr(simulator, "deterministic", False) else estimate
 
 
 def draw_loads(ax: Axes, loads: Mapping[str, Floats]) -> None:

@@ -61,12 +61,16 @@ class BaseSolution(Result):
         if not np.isfinite([theirs, ours]).all():
             return None
         if not (self.estimate.half_width or self._rival.estimate.half_width) or theirs is ours:
-            exact = self._rival.estimate.mean - self.estimate.mean
-            return rs.Estimate(exact, exact, exact, ours.size)
+            return doubts.exact(self._rival.estimate.mean - self.estimate.mean, ours.size)
         return self._difference(theirs, ours)
 
     def _difference(self, theirs: np.ndarray, ours: np.ndarray) -> rs.Estimate:
         return rs.Estimate.of(theirs - ours, confidence=self._search.confidence)
+
+    @property
+    def _label(self) -> str:
+        """What tables and pictures call the design."""
+        return GIVEN if self.method == GIVEN else "chosen"
 
     @property
     def _rival(self) -> Any:

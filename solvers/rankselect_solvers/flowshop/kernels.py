@@ -94,17 +94,22 @@ def _shuffle_next(items: Jobs, place: int, count: int, rng: np.random.Generator)
 
 
 @kernel()
-def _shift_left_search(
+def _esp_local_search(
     times: Floats, sequence: Jobs, work: Floats, most: int, rng: np.random.Generator
 ) -> tuple[float, int]:
-    """Juan et al., Figure 4: shift jobs left, at random, until no place gains anything."""
-    count, scans, visited = len(sequence), 0, 0
-    places, makespan = np.arange(count), completions(times, sequence)[-1, -1]
-    while visited < count and scans < most:
-        place = _shuffle_next(places, visited, count, rng)
-        found = _scan(times, sequence, count, place, place, work, place)
-        visited = 0 if found < makespan * _SLACK else visited + 1
-        makespan, scans = found, scans + 1
+    """Juan et al., Figure 4, as in the authors' code: rounds of shifts, until one gains nothing.
+
+    Their prose tries only the places to a job's left, which more than doubles the gap. Their code
+    first moves the job to the end, so it tries every place, and ties go left.
+    """
+    count, scans = len(sequence), 0
+    places, makespan, before = np.arange(count), completions(times, sequence)[-1, -1], np.inf
+    while makespan < before * _SLACK:
+        before = makespan
+        for turn in range(min(count, most - scans)):
+            place = _shuffle_next(places, turn, count, rng)
+            makespan = _scan(times, sequence, count, place, count - 1, work, 0)
+            scans += 1
     return makespan, scans
 
 
@@ -133,8 +138,8 @@ def esp_walk(
             other = _shuffle_next(places, 1, count, rng)
             trial[one], trial[other] = trial[other], trial[one]
             for place in (min(one, other), max(one, other)):
-                _scan(times, trial, count, place, place, work, place)
-        found, used = _shift_left_search(times, trial, work, most, rng)
+                _scan(times, trial, count, place, place, work, 0)
+        found, used = _esp_local_search(times, trial, work, most, rng)
         scans += used + 2
         # The demon allows one step uphill, no larger than the last gain.
         if found < makespan or 0 < found - makespan <= credit:

@@ -1,6 +1,7 @@
 """The text layouts of benchmark instances: Taillard's, OR-Library's, and plain matrices."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -45,23 +46,42 @@ def _plain(
 ) -> tuple[str, Floats, list[str]]:
     _pick([_Instance("1", lines[0], lines)], source, instance)
     times = np.array([line.numbers for line in lines])
+    stated = [_stated(word, lines[0].words_before) for word in ("jobs", "machines")]
+    if rows is None and stated[0] != stated[1] and set(stated) == set(times.shape):
+        rows = "jobs" if stated[0] == len(times) else "machines"
     note = f"{source} states no size, so each row was read as a job. Else give --rows machines."
     return source, times.T if rows == "machines" else times, [] if rows else [note]
+
+
+def _stated(word: str, title: str) -> int | None:
+    """The count in ``jobs: 4`` or ``4 jobs``."""
+    for pattern in (rf"{word} *[:=] *", rf"(?=\d+ +{word})", rf"{word} +"):
+        if found := re.search(pattern + r"(\d{1,9})\b", title, re.I):
+            return int(found[1])
+    return None
 
 
 def _instances(lines: list[Line], source: str) -> list[_Instance]:
     found: list[_Instance] = []
     at = 0
     while at < len(lines):
-        size = lines[at]
+        size, at = _size(lines, at)
         jobs, machines = [*size.numbers, 0][:2]
         if not (jobs >= 1 and machines >= 1 and jobs % 1 == machines % 1 == 0):
             raise InputError(f"{source}, line {size.place} should give the jobs and machines.")
-        body = _body(lines[at + 1 :], int(jobs), int(machines), f"{source}, line", size.place)
+        body = _body(lines[at:], int(jobs), int(machines), f"{source}, line", size.place)
         named = re.search(r"^\s*instance\s+(\S+)\s*$", size.words_before, re.M | re.I)
         found.append(_Instance(named[1] if named else str(len(found) + 1), size, body))
-        at += 1 + len(body)
+        at += len(body)
     return found
+
+
+def _size(lines: list[Line], at: int) -> tuple[Line, int]:
+    """The size that starts here, on one line or with a line for each number, and where it ends."""
+    alone = list(takewhile(lambda line: len(line.numbers) == 1, lines[at:]))
+    if len(alone) < 2:
+        return lines[at], at + 1
+    return alone[0]._replace(numbers=[line.numbers[0] for line in alone]), at + len(alone)
 
 
 def _body(lines: list[Line], jobs: int, machines: int, line: str, start: int) -> list[Line]:

@@ -12,7 +12,6 @@ import pandas as pd
 import rankselect as rs
 from rankselect.plugin import listing, number, percent, plural, printable
 from rankselect_solvers._shared.gantt import Bar, draw_gantt
-from rankselect_solvers._shared.methods import GIVEN
 from rankselect_solvers._shared.solution import BaseSolution, chance_saved
 from rankselect_solvers.flowshop.kernels import completions
 from rankselect_solvers.flowshop.model import Model, Simulator, makespan
@@ -129,9 +128,7 @@ class Solution(BaseSolution):
     def _finalists(self) -> dict[str, Any]:
         named = {}
         for place, finalist in enumerate(self._search.finalists):
-            marks = [GIVEN if self.method == GIVEN else "chosen"] * (place == 0) + list(
-                finalist.marks
-            )
+            marks = [self._label] * (place == 0) + list(finalist.marks)
             named[", ".join(marks) or f"runner-up {place}"] = finalist
         return named
 

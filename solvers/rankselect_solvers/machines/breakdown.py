@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import rankselect as rs
+from rankselect_solvers._shared.doubts import exact
 from rankselect_solvers.machines.kernels import tally
 from rankselect_solvers.machines.model import Model, Simulator, cost_rates, terms_of
 from rankselect_solvers.machines.plan import Plan
@@ -23,18 +24,15 @@ def break_down(model: Model, simulator: Simulator, found: rs.SearchResult) -> Br
     terms = terms_of(model, plan.speeds)
     blocks = [tally(model._arrays, plan.order, plan.edges, terms, d) for d in simulator.latest(n)]
     variable, tardiness, late = zip(*blocks, strict=True)
-    parts = {
-        "fixed": np.full(n, cost_rates(model, plan.speeds)[0].sum()),
-        "variable": np.concatenate(variable),
-        "tardiness": np.concatenate(tardiness),
-    }
-    costs = {name: rs.Estimate.of(values, confidence=confidence) for name, values in parts.items()}
-    chances = [
-        rs.Estimate.of(np.full(n, hits / n))
-        if simulator.deterministic
-        else rs.Estimate.of_share(hits, n, confidence=confidence)
-        for hits in np.sum(late, axis=0)
-    ]
+    parts = {"variable": np.concatenate(variable), "tardiness": np.concatenate(tardiness)}
+    costs = {"fixed": exact(float(cost_rates(model, plan.speeds)[0].sum()), n)}
+    hits = np.sum(late, axis=0)
+    if simulator.deterministic:
+        costs |= {name: exact(float(values[0]), n) for name, values in parts.items()}
+        chances = [exact(float(count / n), n) for count in hits]
+    else:
+        costs |= {name: rs.Estimate.of(v, confidence=confidence) for name, v in parts.items()}
+        chances = [rs.Estimate.of_share(count, n, confidence=confidence) for count in hits]
     return Breakdown(costs, chances, int(np.count_nonzero(parts["tardiness"])))
 
 

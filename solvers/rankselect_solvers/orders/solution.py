@@ -120,7 +120,7 @@ class Solution(BaseSolution):
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
         pictures: dict[str, Callable[[Axes], object]] = {
             "assignment": self._assignment,
-            "loads": lambda ax: draw_loads(ax, {"chosen": self._loads}),
+            "loads": lambda ax: draw_loads(ax, {self._label: self._loads}),
         }
         return pictures | ({"gap": self._gap} if self._is_stable else {})
 
@@ -138,7 +138,7 @@ class Solution(BaseSolution):
         ax.set(xlabel="Product", ylabel="Server", title="The assignment")
 
     def _gap(self, ax: Axes) -> None:
-        values = {"lower bound": self.model.bound, "chosen": self.estimate.mean}
+        values = {"lower bound": self.model.bound, self._label: self.estimate.mean}
         if (value := self.model._proportional_value) and value < math.inf:
             values["in proportion to speed"] = value
         colours = [GREY, COLOURS[0], GREY]

@@ -1,15 +1,35 @@
 """A uniform sample of the stable shares, to rank an answer in (the paper's section 5.2)."""
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import exprel
 
-from rankselect import Judge
+import rankselect as rs
+from rankselect_solvers._shared.queues import replicated
 from rankselect_solvers.routing.kernels import Floats
 from rankselect_solvers.routing.model import Model
 from rankselect_solvers.routing.simulator import AnySimulator
 
-_FIRST, _MOST, _ROUND = 2, 512, 6_000  # replications: of a design, and of all in a round
-_DOUBT = 0.15  # how far behind the answer a design may lie by the noise of one run
+_ROUNDS = (8, 32, 128, 512, 2048)  # replications of a design
+_MOST_IN_ROUND, _MOST_EACH = 50_000, 32  # a round may take either: in all, or for each sampled
+# Over the five rounds a better design is cleared with a chance of 0.025% at most. The smallest
+# sample that passes, 299, has 0.046% to spare.
+_LEVEL = 0.9999
+
+
+class Sample(NamedTuple):
+    """The sampled designs' values, and which of them are not shown to be behind the answer."""
+
+    values: Floats
+    rivals: NDArray[np.bool_]
+
+    def certificate(self, value: float, confidence: float) -> rs.TopShare:
+        """A design that noise leaves in doubt counts as beating the answer."""
+        ahead = np.minimum(self.values, np.nextafter(value, -np.inf))
+        counted = np.where(self.rivals, ahead, np.maximum(self.values, value))
+        return rs.top_share(value, counted, confidence=confidence)
 
 
 def stable_shares(model: Model, n: int, rng: np.random.Generator) -> Floats:
@@ -42,20 +62,39 @@ def stable_shares(model: Model, n: int, rng: np.random.Generator) -> Floats:
     return found[:n]
 
 
-def ranked_values(
-    simulator: AnySimulator, answer: Floats, value: float, n: int, judge: Judge
-) -> Floats:
-    """The values of `n` sampled designs, each measured against the answer on common runs.
+def sampled(
+    simulator: AnySimulator,
+    answer: Floats,
+    value: float,
+    n: int,
+    confidence: float,
+    judge: rs.Judge,
+) -> Sample:
+    """`n` uniform designs, each measured against the answer, of this `value`, on common runs.
 
-    Noise would put many designs ahead of a good answer, so those that are not clearly behind it
-    get four times as many replications, again and again.
+    Those whose paired interval leaves their side in doubt get more runs, round after round.
     """
-    sample = stable_shares(simulator.model, n, judge.rng)
-    values, doubtful, replications = np.empty(n), np.arange(n), _FIRST
-    while 0 < len(doubtful) * replications <= max(_ROUND, 6 * n) and replications <= _MOST:
-        designs, size = np.vstack([answer, sample[doubtful]]), min(replications, simulator.block)
-        scores = np.mean([judge.score(designs, size) for _ in range(replications // size)], axis=0)
-        values[doubtful] = scores[1:] * (value / scores[0] if 0 < scores[0] < np.inf else 1)
-        doubtful = doubtful[values[doubtful] < value * (1 + _DOUBT / replications**0.5)]
-        replications *= 4
-    return values
+    designs = stable_shares(simulator.model, n, judge.rng)
+    sample, doubtful = Sample(np.empty(n), np.ones(n, dtype=bool)), np.arange(n)
+    for runs in _ROUNDS:
+        if not 0 < len(doubtful) * runs <= max(_MOST_IN_ROUND, _MOST_EACH * n):
+            break
+        scores = replicated(simulator, np.vstack([answer, designs[doubtful]]), runs, judge)
+        means = scores.mean(axis=1)
+        sample.values[doubtful] = means[1:] * (value / means[0] if 0 < means[0] < np.inf else 1)
+        behind = [rs.Estimate.of(row, confidence=_LEVEL) for row in scores[1:] - scores[0]]
+        sample.rivals[doubtful] = [gap.low < 0 for gap in behind]
+        doubtful = doubtful[[gap.low < 0 < gap.high for gap in behind]]
+        if _is_settled(sample, len(doubtful), confidence):
+            break
+    return sample
+
+
+def _is_settled(sample: Sample, doubtful: int, confidence: float) -> bool:
+    """Whether the verdict is the same on whichever side the doubtful designs lie."""
+    ranks, most = np.arange(len(sample.rivals)), int(sample.rivals.sum())
+    verdicts = {
+        rs.top_share(better - 0.5, ranks, confidence=confidence).shown
+        for better in (most - doubtful, most)
+    }
+    return len(verdicts) == 1

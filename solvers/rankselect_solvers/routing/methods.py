@@ -12,7 +12,7 @@ from rankselect_solvers._shared.methods import Entrant, Entrants, Found, Method,
 from rankselect_solvers._shared.modelfile import within_limit
 from rankselect_solvers._shared.queues import estimate_design, replications_for
 from rankselect_solvers._shared.shares import checked_shares
-from rankselect_solvers.routing.certificate import ranked_values
+from rankselect_solvers.routing.certificate import sampled
 from rankselect_solvers.routing.default import default
 from rankselect_solvers.routing.ga import ga
 from rankselect_solvers.routing.given import check, read
@@ -120,13 +120,15 @@ def _solution(problem: Problem, found: Found, certify: int | None, rng: Any) -> 
     """Add what is simulated after the search: the certificate's sample, and the yardstick."""
     simulator, search = problem.simulator, found.search
     later = np.random.default_rng(np.random.default_rng(rng).integers(2**63, size=4))
-    values = None
+    sample = None
     if certify:
         judge = rs.Judge(simulator, rng=later)
-        values = ranked_values(simulator, search.best, search.estimate.mean, certify, judge)
+        sample = sampled(
+            simulator, search.best, search.estimate.mean, certify, search.confidence, judge
+        )
     runner = simulator if isinstance(simulator, Simulator) else Simulator(simulator.model)
     yardstick = _shortest_wait(runner, search.confidence, later)
-    return Solution(*found, simulator.model, yardstick, runner.run, values)
+    return Solution(*found, simulator.model, yardstick, runner.run, sample)
 
 
 def _shortest_wait(simulator: Simulator, confidence: float, rng: Any) -> rs.Estimate:

@@ -13,8 +13,11 @@ import pandas as pd
 
 import rankselect as rs
 from rankselect.plugin import COLOURS, GREY, number, percent, plural, printable
+from rankselect_solvers._shared.doubts import exact
+from rankselect_solvers._shared.methods import GIVEN
 from rankselect_solvers._shared.queues import Run, draw_loads, unstable
 from rankselect_solvers._shared.solution import BaseSolution
+from rankselect_solvers.routing.certificate import Sample
 from rankselect_solvers.routing.default import RANDOM_OPTIMUM
 from rankselect_solvers.routing.kernels import Floats
 from rankselect_solvers.routing.model import Model
@@ -43,7 +46,7 @@ class Solution(BaseSolution):
     model: Model
     shortest_wait: rs.Estimate
     _run: Run
-    _sample: Floats | None
+    _sample: Sample | None
 
     @property
     def design(self) -> dict[str, Any]:
@@ -54,19 +57,19 @@ class Solution(BaseSolution):
     @property
     def time(self) -> rs.Estimate:
         """The mean time: `estimate` without the term for evenness."""
-        return self._time(self._shares, self.estimate)
+        return self._time(self._search.finalists[0])
 
     @property
     def certificate(self) -> rs.TopShare | None:
         """Whether the answer is in the top 1% of the stable designs. It needs ``certify``."""
         if self._sample is None:
             return None
-        return rs.top_share(self.estimate.mean, self._sample, confidence=self._search.confidence)
+        return self._sample.certificate(self.estimate.mean, self._search.confidence)
 
     @property
     def curve(self) -> rs.PerformanceCurve | None:
         """The ordered performance curve of the stable designs. It needs ``certify``."""
-        return None if self._sample is None else rs.performance_curve(self._sample)
+        return None if self._sample is None else rs.performance_curve(self._sample.values)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -136,21 +139,23 @@ class Solution(BaseSolution):
     def _random_time(self) -> float:
         return float(replace(self.model, policy="random")._times(self._random_shares).sum())
 
-    def _time(self, shares: Floats, estimate: rs.Estimate) -> rs.Estimate:
-        term = self.model.evenness * float(self.model._unevenness(shares))
-        mean, low, high = (x - term for x in (estimate.mean, estimate.low, estimate.high))
-        return rs.Estimate(mean, low, high, estimate.n)
+    def _time(self, finalist: Any) -> rs.Estimate:
+        term = self.model.evenness * float(self.model._unevenness(finalist.design))
+        if not term:
+            return finalist.estimate
+        if self._is_random:
+            return exact(finalist.estimate.mean - term, finalist.estimate.n)
+        return rs.Estimate.of(finalist.samples - term, confidence=self._search.confidence)
 
     @property
     def _policies(self) -> pd.DataFrame:
-        rows = {"chosen": self.time}
+        rows = {self._label: self.time}
         for finalist in self._search.finalists[1:]:
+            if GIVEN in finalist.marks:
+                rows[GIVEN] = self._time(finalist)
             if RANDOM_OPTIMUM in finalist.marks:
-                rows["billiard of the random optimum"] = self._time(
-                    finalist.design, finalist.estimate
-                )
-        exact = self._random_time
-        rows["random optimum (exact)"] = rs.Estimate(exact, exact, exact, 0)
+                rows["billiard of the random optimum"] = self._time(finalist)
+        rows["random optimum (exact)"] = exact(self._random_time, 0)
         rows["shortest wait (sees the queues)"] = self.shortest_wait
         return pd.DataFrame(
             {"policy": name, "mean": time.mean, "low": time.low, "high": time.high}
@@ -182,8 +187,9 @@ class Solution(BaseSolution):
         if certificate := self.certificate:
             notes.append(
                 f"Of {certificate.n:,} stable designs sampled uniformly, {certificate.better:,} "
-                f"beat the answer. It is {'' if certificate.shown else 'not shown to be '}in the "
-                f"top 1% with {percent(self._search.confidence)} confidence."
+                "beat the answer or could not be told from it. It is "
+                f"{'' if certificate.shown else 'not shown to be '}in the top 1% with "
+                f"{percent(self._search.confidence)} confidence."
             )
         size = f"{plural(len(self._shares), 'server')} at a load of {number(model.load, digits=3)}"
         notes.append(f"{printable(model.name, width=120)}: {size}.")
@@ -214,7 +220,7 @@ class Solution(BaseSolution):
         ]
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        loads = {"chosen": self._loads, RANDOM_OPTIMUM: self.model._loads(self._random_shares)}
+        loads = {self._label: self._loads, RANDOM_OPTIMUM: self.model._loads(self._random_shares)}
         pictures: dict[str, Callable[[Axes], object]] = {}
         if self._is_stable:
             pictures["policies"] = self._draw_policies

@@ -16,6 +16,9 @@ LAYOUTS = {
     "seed and bounds": "jobs, machines, seed :\n 3 2 8736 20 19\nprocessing times :\n5 1 9\n2 6 7",
     "pairs": "3  2\r\n 0 5 1 2\r\n 0 1 1 6\r\n 0 9 1 7\r\n",
     "pairs from 1": "# a comment\n3\t2\n1 5 2 2\n1 1 2 6 # another\n\n1 9 2 7\n",
+    "size on two lines": "3\n2\n5\t2\t\n1\t6\t\n9\t7\t\n",
+    "labelled size": "jobs\n3\nmachines\n2\nseed\n8736\n\n5 1 9\n2 6 7\n",
+    "size in words": "Jobs: 3\nMachines: 2\n5 1 9\n2 6 7\n",
     "plain": "5 2\n1 6\n9 7\n",
 }
 SHEETS = {

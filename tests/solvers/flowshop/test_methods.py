@@ -87,15 +87,17 @@ def test_small_shops_are_solved_exactly(method, times):
     assert found.makespan <= optimum(times) * (1 if method == "default" else 1.1)
 
 
-def test_the_local_search_ends_where_no_shift_to_the_left_gains():
-    times, base = flowshop.load("ta001").times, np.arange(20)
+def test_the_local_search_moves_jobs_to_the_right_as_well():
+    # By Johnson's rule the first job belongs last, and no single shift to the left gets it there.
+    times, base = np.array([[9.0, 1], [1, 5], [2, 5], [3, 5]]), np.arange(4)
+    ends = set()
+    for seed in range(20):
+        order = base.copy()
+        esp_walk(times, order, 0.0, np.inf, 1, 1, np.random.default_rng(seed))  # one shift
+        ends.add(order[-1])
+    assert 0 in ends
     makespan, *_ = esp_walk(times, base, 0.0, np.inf, 1, 10**6, np.random.default_rng(1))
-    order = base.tolist()
-    shifts = (
-        [*order[:p], order[k], *order[p:k], *order[k + 1 :]] for k in range(20) for p in range(k)
-    )
-    assert makespan == naive_makespan(times, order) < 1448
-    assert min(naive_makespan(times, shift) for shift in shifts) >= makespan
+    assert makespan == naive_makespan(times, base) == optimum(times)
 
 
 def test_the_biased_order_is_triangular():

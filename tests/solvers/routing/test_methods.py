@@ -11,7 +11,7 @@ from analysis.routing_tables import TEN_SERVERS, three_servers
 from rankselect_solvers import routing
 from rankselect_solvers._shared import compiled
 from rankselect_solvers.routing import default, ga
-from rankselect_solvers.routing.certificate import stable_shares
+from rankselect_solvers.routing.certificate import sampled, stable_shares
 from rankselect_solvers.routing.optimum import random_optimum
 from rankselect_solvers.routing.simulator import Simulator, simulator_of
 
@@ -141,6 +141,35 @@ def test_the_certificate_passes_a_good_answer_and_fails_a_poor_one():
         three_servers(3, policy="random"), method="ga", budget=20, certify=299, rng=0
     )
     assert not poor.certificate.shown and "not shown" in str(poor)
+
+
+class NoisyRouting:
+    """Random routing's exact values, seen through noise as large as themselves."""
+
+    block = 1000
+
+    def __init__(self, model):
+        self.model = model
+
+    def draw(self, rng, n):
+        return rng, n
+
+    def score(self, designs, scenarios):
+        rng, n = scenarios
+        return self.model._value(designs)[:, None] * rng.normal(1, 1, (len(designs), n))
+
+
+def test_noise_never_hides_a_better_design_from_the_certificate():
+    model = three_servers(6, policy="random")
+    simulator = NoisyRouting(model)
+    for seed in range(5):
+        designs = stable_shares(model, 300, rs.Judge(simulator, rng=seed).rng)
+        values = model._value(designs)
+        answer = designs[np.argsort(values)[3]]
+        value = float(model._value(answer))
+        sample = sampled(simulator, answer, value, 300, 0.95, rs.Judge(simulator, rng=seed))
+        assert sample.rivals[values < value].all()
+        assert not sample.certificate(value, 0.95).shown and not sample.rivals.all()
 
 
 def test_results_do_not_depend_on_the_cores(monkeypatch):
