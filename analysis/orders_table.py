@@ -7,7 +7,7 @@ import argparse
 
 import numpy as np
 
-from analysis._study import table, verdict
+from analysis._study import table
 from rankselect_solvers import orders
 
 METHODS = ("default", "proportional", "simga", "spsa", "annealing")
@@ -16,11 +16,11 @@ PAPER = ("", "", "9.20%", "17.83%", "34.04%")
 WINDOW = (200, 800)
 
 
-def contest(products, servers, options, methods=METHODS):
+def contest(products, servers, options):
     """Each method's gap, and the methods that are significantly better than the default."""
     seed = [products, servers]
     model = orders.generate(servers, products, load=options.load, window=WINDOW, rng=seed)
-    result = orders.tournament(model, methods, runs=options.runs, budget=options.budget, rng=seed)
+    result = orders.tournament(model, METHODS, runs=options.runs, budget=options.budget, rng=seed)
     found = result.to_dict()
     means = {row["design"]: row["mean"] for row in found["designs"]}
     ahead = [
@@ -29,7 +29,7 @@ def contest(products, servers, options, methods=METHODS):
         if (pair["a"] == "default" and pair["low"] > 0)
         or (pair["b"] == "default" and pair["high"] < 0)
     ]
-    return [means.get(method, np.inf) / model.bound - 1 for method in methods], ahead
+    return [means.get(method, np.inf) / model.bound - 1 for method in METHODS], ahead
 
 
 def rows(sizes, options):
@@ -39,15 +39,19 @@ def rows(sizes, options):
         gaps.append(gap)
         beaten += bool(ahead)
         yield products, servers, *(f"{g:.2%}" for g in gap), ", ".join(ahead) or "none"
-    yield "mean", "", *(f"{g:.2%}" for g in np.mean(gaps, axis=0)), verdict(not beaten)
+    yield "mean", "", *(f"{g:.2%}" for g in np.mean(gaps, axis=0)), f"on {beaten} sizes"
     yield "paper", "", *PAPER, ""
 
 
-def full_population(options):
-    """The smallest size, on a budget that lets SimGA keep its 1000 designs a server."""
-    large = argparse.Namespace(load=options.load, runs=2, budget=options.full)
-    gaps, _ = contest(*SIZES[0], large, ("proportional", "simga"))
-    yield *SIZES[0], *(f"{gap:.2%}" for gap in gaps)
+def convergence(options):
+    """SimGA on 10 products and 6 servers, where the paper has 5.8%, as its budget grows."""
+    model = orders.generate(6, 10, load=options.load, window=WINDOW, rng=[10, 6])
+    for method, budget in [("proportional", 5_000), *(("simga", b) for b in options.budgets)]:
+        yield (
+            method,
+            f"{budget:,}",
+            f"{orders.solve(model, method=method, budget=budget, rng=0).gap:.1%}",
+        )
 
 
 def main():
@@ -56,20 +60,17 @@ def main():
     parser.add_argument("--budget", type=int, default=5_000)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--sizes", type=int, default=len(SIZES))
-    parser.add_argument("--full", type=int, default=800_000, help="budget of the last table, or 0")
+    parser.add_argument("--budgets", type=int, nargs="*", default=[5_000, 100_000, 1_500_000])
     options = parser.parse_args()
-    table(
-        f"Gap to the bound at load {options.load:g}: {options.runs} runs of {options.budget:,} "
-        "replications. Target: no method is significantly better than the default.",
-        ["products", "servers", *METHODS, "better than default"],
-        rows(SIZES[: options.sizes], options),
-    )
-    if options.full:
+    if options.sizes:
         table(
-            f"SimGA with its published population: 2 runs of {options.full:,} replications",
-            ["products", "servers", "proportional", "simga"],
-            full_population(options),
+            f"Gap to the bound at load {options.load:g}: {options.runs} runs of "
+            f"{options.budget:,} replications",
+            ["products", "servers", *METHODS, "better than default"],
+            rows(SIZES[: options.sizes], options),
         )
+    if options.budgets:
+        table("SimGA as its budget grows", ["method", "budget", "gap"], convergence(options))
 
 
 if __name__ == "__main__":
