@@ -14,8 +14,13 @@ def answer(finding: str, *grounds: Result | rs.Estimate | None) -> str:
     for ground in grounds:
         if ground is not None and ground.provisional:
             why = ground.answer.partition(", but ")[2] if isinstance(ground, Result) else ""
-            return f"Provisional: {finding[0].lower()}{finding[1:]}, but {why or _OF_AN_ESTIMATE}"
+            return provisional(finding, why or _OF_AN_ESTIMATE)
     return f"{finding}."
+
+
+def provisional(finding: str, why: str) -> str:
+    """In the core's form. `why` is a clause, and then a sentence that says what to do."""
+    return f"Provisional: {finding[0].lower()}{finding[1:]}, but {why}"
 
 
 def exact(value: float, n: int) -> rs.Estimate:

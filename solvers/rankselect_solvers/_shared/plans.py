@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
@@ -18,7 +19,7 @@ from rankselect_solvers._shared.methods import Given
 
 _PLAIN = {"", ".txt", ".csv", ".tsv", ".dat", ".plan"}
 _BETWEEN = re.compile(r"[,;\t|→]|-?>|:\s| - ")
-_HEADING = re.compile(r"(job|order|sequence|name|server|plan|batch|task)s?\b.*", re.I)
+_HEADING = re.compile(r"(job|order|sequence|name|server|plan|batch|task)s?\b\D*", re.I)
 
 
 def read_plan(
@@ -101,31 +102,42 @@ class Names:
 
 def _loose(name: str) -> str:
     """Spreadsheets drop leading zeros, and a saved table guards a formula with an apostrophe."""
-    bare = name.strip().removeprefix("'").casefold()
+    bare = unicodedata.normalize("NFKC", name).strip().removeprefix("'").casefold()
     return bare.lstrip("0") if bare.isdigit() else bare
 
 
-def typed_list(source: Any, names: Names) -> list[str]:
-    """The items of a text file that is one list, across or down, perhaps headed; else none."""
+def typed_list(source: Any, names: Names, *, down: bool = True) -> list[str]:
+    """The items of a text file that is one list, across or `down`, perhaps headed; else none."""
     if not isinstance(source, str | PathLike) or Path(source).suffix.lower() not in _PLAIN:
         return []
     if not Path(source).is_file():  # a pipe can be read only once, so it is left to the reader
         return []
     lines = [line.strip() for line in read_text(fspath(source)).splitlines()]
     lines = [line for line in lines if line and (line in names or not line.startswith("#"))]
-    items = _across(lines[0], names) if len(lines) == 1 else _down(lines, names)
-    is_heading = len(items) > 1 and items[0] not in names and _HEADING.fullmatch(items[0])
-    return items[1:] if is_heading else items
+    if len(lines) == 1:
+        return _below_heading(_across(lines[0], names), names)
+    return _down(lines, names) if down else []
 
 
 def _down(lines: list[str], names: Names) -> list[str]:
     """The first column, unless there are numbers beside it: then it is a table, for the reader."""
     rows = [[line] if line in names else re.split(r"[,;\t|]", line) for line in lines]
-    items = [first.strip().strip('"') for first, *_ in rows]
-    beside = [cell.strip() for _, *rest in rows for cell in rest]
-    if any(re.fullmatch(r"[\d.%]+", cell) or cell in names for cell in beside):
+    rows = [[cell.strip().strip('"') for cell in row] for row in rows]
+    if any(re.search(r"^\W*\d", cell) or cell in names for row in rows for cell in row[1:]):
         return []
-    return items if all(item in names or not re.search(r"\s\d", item) for item in items[1:]) else []
+    items = _below_heading([row[0] for row in rows], names)
+    is_list = any(item in names for item in items) or all(map(str.isdecimal, items))
+    return items if is_list else []
+
+
+def _below_heading(items: list[str], names: Names) -> list[str]:
+    """What follows a heading such as ``job``, which titles may precede."""
+    for place, item in enumerate(items):
+        if item in names:
+            break
+        if _HEADING.fullmatch(item):
+            return items[place + 1 :]
+    return items
 
 
 def _across(line: str, names: Names) -> list[str]:

@@ -24,6 +24,7 @@ _SCALES = (1e-12, 1e12)  # runs are stored in single precision
 _PILOT_RELAXATIONS, _LEAST_RELAXATIONS, _TRUSTED_RELAXATIONS = 30, 4, 2
 _KEPT_PER_DROPPED = 4
 _PRICING_NUMBERS = 30_000_000
+SLOW_START = "its runs are too short to forget how they began. A lower load would settle sooner."
 
 
 def mean_wait(rate: ArrayLike, mean: ArrayLike, second_moment: ArrayLike) -> Floats:

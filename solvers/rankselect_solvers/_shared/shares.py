@@ -20,9 +20,15 @@ def checked_shares(values: ArrayLike, shape: tuple[int, ...] | None, what: str) 
     if shares.shape != (shape or (shares.size,)):
         wanted = f"have the shape {shape}" if shape else "be a flat list"
         raise rs.InputError(f"{what} must {wanted}, not of shape {shares.shape}.")
-    if not ((shares >= 0).all() and (np.abs(shares.sum(axis=0) - 1) <= 0.01).all()):
+    sums = np.atleast_1d(shares.sum(axis=0))
+    wrong = np.flatnonzero(~(np.abs(sums - 1) <= 0.01 + 1e-9))
+    if wrong.size or not (shares >= 0).all():
         each = " for each product" * (shares.ndim > 1)
-        raise rs.InputError(f"{what} must be 0 or more and add up to 1{each}.")
+        fault = f"{what} must be 0 or more and add up to 1{each}."
+        for first in wrong[:1]:
+            whose = f"Those of product {first + 1}" if each else "They"
+            fault += f" {whose} add up to {sums[first]:g}."
+        raise rs.InputError(fault)
     return shares / shares.sum(axis=0)
 
 

@@ -78,7 +78,12 @@ class BaseSolution(Result):
 
     @property
     def provisional(self) -> bool:
-        return self._search.provisional
+        return bool(self._doubt) or self._search.provisional
+
+    @property
+    def _doubt(self) -> str:
+        """A reason to doubt the interval that only the model shows, for `doubts.provisional`."""
+        return ""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -91,8 +96,11 @@ class BaseSolution(Result):
 
     @property
     def answer(self) -> str:
-        sentences = doubts.answer(self._finding, self._search), self._against_given()
-        return " ".join(filter(None, sentences))
+        if self._doubt:
+            opening = doubts.provisional(self._finding, self._doubt)
+        else:
+            opening = doubts.answer(self._finding, self._search)
+        return f"{opening} {self._against_given()}".rstrip()
 
     def _against_given(self) -> str:
         if self._rival is None:
@@ -120,7 +128,7 @@ class BaseSolution(Result):
             basis = f" Its {level} interval comes from {plural(n, 'replication')}."
             return [
                 f"The plan is as given.{basis if self.estimate.half_width else ''} "
-                "To see what a search gains on it, add --improve."
+                "To see what a search gains on it, add --improve (in Python, solve's plan=)."
             ]
         effort = (
             f"Method {self.method}: {plural(self.spent, 'replication')} in {self.seconds:.2f} s."

@@ -11,6 +11,7 @@ import pandas as pd
 
 import rankselect as rs
 from rankselect.plugin import COLOURS, Result, checks, number, percent, plural
+from rankselect_solvers._shared import doubts
 from rankselect_solvers.machines.loading import check_magnitudes
 from rankselect_solvers.machines.methods import solve
 from rankselect_solvers.machines.model import Model
@@ -66,10 +67,10 @@ def sensitivity(
     except KeyboardInterrupt:
         if len(solved) < 2:
             raise
-    doubts = [w for each in solved.values() for run in each for w in run._search.warnings]
+    warnings = [w for each in solved.values() for run in each for w in run._search.warnings]
     if len(solved) < len(points):
-        doubts.append(f"Interrupted after {len(solved)} of {len(points)} values.")
-    return Sensitivity(key, solved, (*model._notes, *dict.fromkeys(doubts)))
+        warnings.append(f"Interrupted after {len(solved)} of {len(points)} values.")
+    return Sensitivity(key, solved, (*model._notes, *dict.fromkeys(warnings)))
 
 
 def _changed(model: Model, key: str, value: float) -> Model:
@@ -105,14 +106,28 @@ class Sensitivity(Result):
     @property
     def table(self) -> pd.DataFrame:
         """For each value, the machines' average speed and the expected cost with its interval."""
-        rows = []
-        for value, runs in self.solutions.items():
-            cost = runs[0].estimate
-            if len(runs) > 1:
-                cost = rs.Estimate.of([r.estimate.mean for r in runs], confidence=self._confidence)
-            speed = float(np.mean([run.design["speeds"] for run in runs]))
-            rows.append({"value": value, "speed": speed, **vars(cost)})
-        return pd.DataFrame(rows).drop(columns="n")
+        speeds = [np.mean([r.design["speeds"] for r in runs]) for runs in self.solutions.values()]
+        rows = zip(self.solutions, speeds, self._costs, strict=True)
+        table = pd.DataFrame({"value": v, "speed": s, **vars(cost)} for v, s, cost in rows)
+        return table.drop(columns="n")
+
+    @property
+    def provisional(self) -> bool:
+        return any(ground.provisional for ground in self._grounds)
+
+    @property
+    def _costs(self) -> list[rs.Estimate]:
+        if len(self._runs) == 1:
+            return [run.estimate for (run,) in self.solutions.values()]
+        means = ([run.estimate.mean for run in runs] for runs in self.solutions.values())
+        return [rs.Estimate.of(each, confidence=self._confidence) for each in means]
+
+    @property
+    def _grounds(self) -> list[Any]:
+        """What the intervals rest on. With fixed times, runs may well end on the very same cost."""
+        if len(self._runs) == 1:
+            return [run for (run,) in self.solutions.values()]
+        return [cost for cost in self._costs if cost.half_width]
 
     @property
     def slopes(self) -> dict[str, float]:
@@ -132,11 +147,12 @@ class Sensitivity(Result):
     @property
     def answer(self) -> str:
         first, last = self.table.iloc[0], self.table.iloc[-1]
-        return (
+        finding = (
             f"As {_MEANINGS[self.key]} goes from {first['value']:g} to {last['value']:g}, the "
             f"expected cost goes from {number(first['mean'])} to {number(last['mean'])} and the "
-            f"average speed from {first['speed']:.2f} to {last['speed']:.2f}."
+            f"average speed from {first['speed']:.2f} to {last['speed']:.2f}"
         )
+        return doubts.answer(finding, *self._grounds)
 
     def _json(self) -> dict[str, Any]:
         return {"key": self.key, "points": self.table, "slopes": self.slopes}

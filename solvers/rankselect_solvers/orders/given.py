@@ -53,6 +53,8 @@ def _wide(model: Model, table: rs.Table, columns: dict[str, str]) -> Floats:
     """A row for each server, and a column for each product."""
     (servers, products), server = model.speeds.shape, columns.get("server")
     rest = [c for c in table.columns if c != server and c.casefold() != "load"]
+    if len(named := [c for c in rest if c.casefold().startswith("product")]) == products:
+        rest = named
     if len(rest) == products + 1 and server is None:
         server = rest.pop(0)
     if len(rest) != products or (server is None and len(table) != servers):

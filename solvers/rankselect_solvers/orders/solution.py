@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect.plugin import COLOURS, GREY, number, plural, printable
-from rankselect_solvers._shared.queues import Run, draw_loads, unstable
+from rankselect_solvers._shared.queues import SLOW_START, Run, draw_loads, unstable
 from rankselect_solvers._shared.solution import BaseSolution
 from rankselect_solvers.orders.model import Model
 
@@ -46,7 +46,15 @@ class Solution(BaseSolution):
         if not self._is_stable:
             advice = "The assignment is unstable. The default method always finds a stable one."
             return (*self._remarks, advice)
-        return (*super().warnings, *self._run.doubts(self.model._relaxation(self._search.best)))
+        return (*super().warnings, *self._slow_start)
+
+    @property
+    def _slow_start(self) -> tuple[str, ...]:
+        return self._run.doubts(self.model._relaxation(self._search.best))
+
+    @property
+    def _doubt(self) -> str:
+        return SLOW_START if self._slow_start else ""
 
     @property
     def _finding(self) -> str:

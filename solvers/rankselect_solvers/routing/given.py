@@ -18,7 +18,7 @@ from rankselect_solvers.routing.sequences import billiard, turns
 
 
 def read(model: Model, source: Any) -> Given:
-    typed = typed_list(source, servers := _servers(model))
+    typed = typed_list(source, servers := _servers(model), down=False)
     if typed and all(text in servers for text in typed):
         return _of_sequence(model, typed)
     return read_plan(source, partial(check, model), partial(_from_table, model))

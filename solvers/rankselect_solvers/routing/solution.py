@@ -15,7 +15,7 @@ import rankselect as rs
 from rankselect.plugin import COLOURS, GREY, number, percent, plural, printable
 from rankselect_solvers._shared.doubts import exact
 from rankselect_solvers._shared.methods import GIVEN
-from rankselect_solvers._shared.queues import Run, draw_loads, unstable
+from rankselect_solvers._shared.queues import SLOW_START, Run, draw_loads, unstable
 from rankselect_solvers._shared.solution import BaseSolution
 from rankselect_solvers.routing.certificate import Sample
 from rankselect_solvers.routing.default import RANDOM_OPTIMUM
@@ -76,8 +76,15 @@ class Solution(BaseSolution):
         if not self._is_stable:
             advice = "The shares are unstable. The default method always finds stable ones."
             return (*self._remarks, advice)
-        relaxation = 0.0 if self._is_random else self.model._relaxation(self._shares)
-        return (*super().warnings, *self._run.doubts(relaxation))
+        return (*super().warnings, *self._slow_start)
+
+    @property
+    def _slow_start(self) -> tuple[str, ...]:
+        return () if self._is_random else self._run.doubts(self.model._relaxation(self._shares))
+
+    @property
+    def _doubt(self) -> str:
+        return SLOW_START if self._slow_start else ""
 
     @property
     def _finding(self) -> str:

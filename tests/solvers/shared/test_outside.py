@@ -124,7 +124,7 @@ def test_what_is_saved_or_printed_is_a_plan(cli_json, examples, tmp_path, name):
     [
         "c, a 1, b",
         "c\na 1\nb\n",
-        "Job\nC\nA 1\nB\n",
+        "Week 3\nJob\nC\nA 1\nB\n",
         "Order: c -> a 1 -> b",
         "3 1 2",
         "# Monday\n3\n1\n2\n",
@@ -144,6 +144,7 @@ def test_a_sequence_as_a_planner_types_it(tmp_path, text):
     [
         "server,share\n2,25%\n1,75%\n",
         "server;turns\n1;3\n2;1\n",
+        '"server","share"\n"1","7.5e-1"\n"2","2.5e-1"\n',
         "0.75\n0.25\n",
         "0.75, 0.25",
         "1 1 2 1",
@@ -176,3 +177,9 @@ def test_an_assignment_as_a_planner_types_it(tmp_path, text):
     assert priced.design["assignment"] == [[1, 0.25], [0, 0.75]]
     # The first server is the slower for every order: an M/D/1 with a service of 1.5.
     assert priced.estimate.mean == pytest.approx(1.5 + 0.75 * 1.5 / (2 * 0.25), rel=0.03)
+
+
+def test_an_answer_is_provisional_when_its_runs_cannot_settle():
+    model = {"arrival_rate": 0.98, "speeds": [[1]], "workloads": [1]}
+    priced = orders.price(orders.load(model, window=(200, 800)), [[1]], budget=100, rng=0)
+    assert priced.answer.startswith("Provisional: the mean") and priced.to_dict()["provisional"]
