@@ -7,19 +7,12 @@ import argparse
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, betaincinv
 
 import rankselect as rs
 from analysis._study import holds, table, verdict
 
 N, GOOD, PROMISED = 1000, 20, 0.95
-CLASSES = {
-    "flat": (2, 0.5),
-    "u-shaped": (2, 2),
-    "neutral": (1, 1),
-    "bell": (0.5, 0.5),
-    "steep": (0.5, 2),
-}
 Problem = Callable[[np.random.Generator, int], tuple[np.ndarray, np.ndarray]]
 
 
@@ -27,15 +20,32 @@ def good_ones_kept(exact: np.ndarray, crude: np.ndarray, size: int) -> int:
     return len(np.intersect1d(exact.argsort()[:GOOD], crude.argsort()[:size]))
 
 
+def curves(rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Curves from 0 to 1 that the sizing has not seen: off its grid, and of other families."""
+    x = np.linspace(0, 1, N)
+    for a, b in [(5, 0.5), (4, 4), *np.exp(rng.uniform(-2, 2, (60, 2)))]:
+        yield betainc(a, b, x)
+        yield betaincinv(a, b, x)
+    for values in rng.normal(size=N), rng.lognormal(size=N), -rng.exponential(size=N):
+        yield (np.sort(values) - values.min()) / np.ptp(values)
+
+
 def classes(runs: int, rng: np.random.Generator) -> Iterator[list[object]]:
-    for name, parameters in CLASSES.items():
-        exact = betainc(*parameters, np.linspace(0, 1, N))
-        for k, noise in [(1, 0.3), (5, 0.3), (1, 1.5)]:
+    """The curve that aligns least in a short trial is counted again on fresh rankings."""
+
+    def hits(exact: np.ndarray, noise: float, size: int, k: int, count: int) -> int:
+        kept = rng.normal(exact, noise, (count, N)).argpartition(size)[:, :size]
+        return int(((kept < GOOD).sum(axis=1) >= k).sum())
+
+    named = [(rs.performance_curve(exact).shape, exact) for exact in curves(rng)]
+    for name in ("flat", "u-shaped", "neutral", "bell", "steep"):
+        members = [exact for shape, exact in named if shape == name]
+        for k, noise in [(1, 0.02), (1, 0.1), (5, 0.3), (1, 1.5)]:
             size = rs.selected_set_size(N, GOOD, k, curve=name, noise=noise)
-            hits = sum(
-                good_ones_kept(exact, rng.normal(exact, noise), size) >= k for _ in range(runs)
-            )
-            yield [name, k, noise, size, f"{hits / runs:.1%}", verdict(holds(hits, runs, PROMISED))]
+            worst = min(members, key=lambda exact: hits(exact, noise, size, k, 200))
+            count = hits(worst, noise, size, k, runs)
+            met = verdict(holds(count, runs, PROMISED))
+            yield [name, len(members), k, noise, size, f"{count / runs:.1%}", met]
 
 
 def problem(values: Callable[..., np.ndarray], model: Callable[..., np.ndarray]) -> Problem:
@@ -108,7 +118,7 @@ def main() -> None:
     options, rng = parser.parse_args(), np.random.default_rng(2026)
     table(
         f"Classes of curve: k of the best {GOOD} of {N:,} ({options.runs:,} rankings each)",
-        ["curve", "k", "noise", "kept", "aligned", "95%"],
+        ["class", "curves", "k", "noise", "kept", "aligned on the worst", "95%"],
         classes(options.runs, rng),
     )
     table(

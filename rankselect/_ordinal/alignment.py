@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rankselect import _checks
 from rankselect._errors import InputError
-from rankselect._ordinal.classes import MEANINGS, class_curve, stretched
+from rankselect._ordinal.classes import MEANINGS, hardest_curve, stretched
 from rankselect._ordinal.curve import PerformanceCurve, performance_curve
 from rankselect._ordinal.smallest import smallest
 from rankselect._present.text import number, percent, plural
@@ -44,8 +44,9 @@ def selected_set_size(
     good, k : int
         At least `k` of the true best `good` designs must be among those kept.
     curve : str, array_like or PerformanceCurve, optional
-        ``"flat"``, ``"u-shaped"``, ``"neutral"``, ``"bell"`` or ``"steep"``, each scaled to [0, 1];
-        pilot values, of which smaller is better; or a result of `performance_curve`.
+        ``"flat"``, ``"u-shaped"``, ``"neutral"``, ``"bell"`` or ``"steep"``, which stands for the
+        hardest smooth curve of that class, scaled to [0, 1]; pilot values, of which smaller is
+        better; or a result of `performance_curve`.
     noise : float, optional
         The sd of the crude model's normal error, in the curve's units. Without it, and without a
         curve that has its own estimate, the answer is the exact one for a blind pick.
@@ -147,7 +148,7 @@ def align(n: Any, good: Any, k: Any, curve: Curve, noise: Any, rng: Any) -> Alig
             "Rank a sample of them, or leave out the curve and noise for a blind pick."
         )
     if isinstance(source, str):
-        costs, basis = class_curve(source, n), f"the {source} curve"
+        costs, basis = hardest_curve(source, n, good, k, sd), f"the hardest {source} curve"
     else:
         costs, basis = stretched(source._costs, n), "the pilot's curve"
     ranks = _simulate_ranks(costs, good, k, sd, generator(rng))

@@ -34,7 +34,7 @@ def test_two_designs_match_the_closed_form():
 
 
 def test_simulated_size_matches_a_naive_simulation():
-    options = {"curve": "neutral", "noise": 0.3}
+    options = {"curve": np.linspace(0, 1, 200), "noise": 0.3}
     size = rs.selected_set_size(200, 10, 3, **options)
     seen = np.random.default_rng(1).normal(np.linspace(0, 1, 200), 0.3, (4000, 200))
     naive = np.mean((seen.argsort(axis=1)[:, :size] < 10).sum(axis=1) >= 3)
@@ -43,10 +43,10 @@ def test_simulated_size_matches_a_naive_simulation():
     assert below < 0.95 <= at
 
 
-def test_steeper_curves_need_fewer():
-    classes = ["steep", "bell", "neutral", "u-shaped", "flat"]
+def test_curves_that_rise_sooner_need_fewer():
+    classes = ["bell", "neutral", "u-shaped", "flat"]
     sizes = [rs.selected_set_size(100, 2, curve=name, noise=0.1) for name in classes]
-    assert sizes == sorted(set(sizes)) and sizes[-1] < rs.selected_set_size(100, 2)
+    assert sizes == sorted(set(sizes)) and sizes[-1] <= rs.selected_set_size(100, 2)
 
 
 def test_extremes_of_noise():
@@ -58,7 +58,7 @@ def test_extremes_of_noise():
 
 def test_pilot_values_are_in_their_own_units():
     pilot = 1e8 + 50 * np.random.default_rng(0).permutation(np.linspace(0, 1, 30))
-    neutral = rs.selected_set_size(100, 5, curve="neutral", noise=0.2)
+    neutral = rs.selected_set_size(100, 5, curve=np.linspace(0, 1, 100), noise=0.2)
     assert rs.selected_set_size(100, 5, curve=pilot, noise=10) == neutral
 
 
@@ -91,3 +91,11 @@ def test_sets_sized_from_a_pilot_keep_their_promise(name):
 def test_refusals(arguments, options, message):
     with pytest.raises(rs.InputError, match=message):
         rs.selected_set_size(*arguments, **options)
+
+
+@pytest.mark.parametrize("shape", [(5, 0.5), (4, 4), (1.4, 1.3), (0.6, 0.5), (1.5, 7)])
+def test_a_class_is_sized_for_its_hard_curves(shape):
+    values = stats.beta.cdf(np.linspace(0, 1, 300), *shape)
+    size = rs.selected_set_size(300, 10, curve=rs.performance_curve(values).shape, noise=0.1)
+    kept = np.random.default_rng(0).normal(values, 0.1, (1500, 300)).argsort()[:, :size]
+    assert (kept < 10).any(axis=1).mean() > 0.935
