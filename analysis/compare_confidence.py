@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -53,19 +53,6 @@ def binary(chance, size, count, paired):
     return Case(np.full(size, chance), noise, paired, discrete=True)
 
 
-def exponential(sds, count):
-    return Case(np.zeros(len(sds)), lambda rng: [rng.exponential(sd, count) - sd for sd in sds])
-
-
-def lognormal(sds, count):
-    mean, sd = np.exp(0.5), np.sqrt(np.e * (np.e - 1))
-
-    def noise(rng):
-        return [size * (rng.lognormal(size=count) - mean) / sd for size in sds]
-
-    return Case(np.zeros(len(sds)), noise)
-
-
 CASES = {
     "unpaired: 2 designs, sd 1 and 4, n 10": independent([4, 1], 10),
     "unpaired: 10 alike, n 30": independent([1] * 10, 30),
@@ -87,22 +74,6 @@ CASES = {
     "0/1 outputs, paired: 2, chance 0.5, n 12": binary(0.5, 2, 12, True),
     "ranks: 2 designs, 10 instances": correlated([1, 3], 10, 0.5, "rank"),
     "ranks: 6, sd 1 to 32, 15 instances": correlated([1, 2, 4, 8, 16, 32], 15, 0, "rank"),
-}
-SKEWED = {
-    "exponential: 4 alike, n 10": exponential([1] * 4, 10),
-    "exponential: sd 4, 1, 1, 1, n 10": exponential([4, 1, 1, 1], 10),
-    "exponential: sd 1, 4, 4, 4, n 10": exponential([1, 4, 4, 4], 10),
-    "exponential: sd 1, 4, 4, 4, n 30": exponential([1, 4, 4, 4], 30),
-    "exponential: sd 1, 4, 4, 4, n 200": exponential([1, 4, 4, 4], 200),
-    "normal: sd 1, 4, 4, 4, n 10": independent([1, 4, 4, 4], 10),
-    "lognormal: sd 1, 4, 4, 4, n 30": lognormal([1, 4, 4, 4], 30),
-    "lognormal: sd 1, 4, 4, 4, n 200": lognormal([1, 4, 4, 4], 200),
-    **{
-        f"paired exponential: sd 1, 4, 4, 4, n {count}": replace(
-            exponential([1, 4, 4, 4], count), paired=True
-        )
-        for count in (10, 30, 200)
-    },
 }
 
 
@@ -162,23 +133,12 @@ def confidence_rows(trials):
         ]
 
 
-def skew_rows(trials):
-    for seed, (name, case) in enumerate(SKEWED.items()):
-        rng = np.random.default_rng(seed)
-        results = [rs.compare(draw(case, rng), paired=case.paired) for _ in range(trials)]
-        held = np.array(["0" in result.contenders for result in results])
-        warned = np.array([bool(result.warnings) for result in results])
-        yield [name, *(f"{share.mean():.3f}" for share in (held, warned, ~held & ~warned))]
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=2000)
     trials = parser.parse_args().trials
     title = f"Share of {trials:,} experiments in which all statements of a kind were true"
     table(title, ["case", *STATEMENTS, f"holds {CONFIDENCE}"], confidence_rows(trials))
-    header = ["case", "contenders", "warned", "wrong and not warned"]
-    table("Skewed values, which break the assumption", header, skew_rows(trials))
 
 
 if __name__ == "__main__":

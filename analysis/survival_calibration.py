@@ -100,22 +100,22 @@ def equal_designs(runs: int, rng: np.random.Generator) -> Iterator[list[object]]
         ),
     }
     for name, draw in cases.items():
-        outcomes, warned = [], []
+        outcomes, doubted = [], []
         for _ in range(runs):
             samples, options = draw()
             result = rs.survival(dict(enumerate(samples)), deadline=1, **options)
-            pairs = result.pairs
-            warned.append(any("so long a tail" in warning for warning in result.warnings))
+            pairs, means = result.pairs, rs.survival(dict(enumerate(samples)), **options)
+            doubted.append(means.provisional)
             outcomes.append(
                 [
-                    bool(((pairs["low"] <= 0) & (pairs["high"] >= 0)).all()),
+                    means.provisional or bool(((pairs["low"] <= 0) & (pairs["high"] >= 0)).all()),
                     len(result.contenders) == len(samples),
                     result.logrank.p > 0.05,
                     result.crossings.empty,
                 ]
             )
         columns = list(zip(*outcomes, strict=True))
-        yield [name, *map(share, columns), share(warned), all_hold(columns)]
+        yield [name, *map(share, columns), share(doubted), all_hold(columns)]
 
 
 def censored(rng: np.random.Generator) -> tuple[np.ndarray, dict[str, Any]]:
@@ -164,8 +164,8 @@ def main() -> None:
         coverage(runs, rng),
     )
     table(
-        "Equal designs: how often no difference is claimed",
-        ["designs", "restricted means", "deadline", "log-rank", "crossing", "skew warning", "95%"],
+        "Equal designs: how often no difference is claimed with confidence",
+        ["designs", "restricted means", "deadline", "log-rank", "crossing", "provisional", "95%"],
         equal_designs(runs, rng),
     )
     table(

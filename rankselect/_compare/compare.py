@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rankselect import _checks
-from rankselect._compare import cautions
+from rankselect._compare import claims, wording
 from rankselect._compare.findings import Findings
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError, suggest
@@ -66,8 +66,16 @@ def compare(
     by_rank = by_rank and len(seen.names) > 1
     seen, contrasts = _ranked(seen, sign) if by_rank else (seen, seen.contrasts(sign))
     found = Findings(seen, contrasts, confidence, sign, by_rank, _place(control, seen), delta)
-    doubts = [] if by_rank else [*cautions.constant(seen), *cautions.skewed(seen, found.order)]
-    return Comparison._of(found, (*seen.warnings, *doubts, *cautions.circular(found)))
+    doubt = claims.doubt(found)
+    return Comparison(
+        best=seen.names[found.leader],
+        contenders=found.named(found.standing.contender),
+        paired=seen.matrix is not None,
+        confidence=confidence,
+        warnings=wording.warnings(found, doubt),
+        _found=found,
+        _doubt=doubt,
+    )
 
 
 def _ranked(data: Observations, sign: int) -> tuple[Observations, Paired]:

@@ -14,6 +14,7 @@ from rankselect._stats import pairwise, ranks
 from rankselect._stats.best import Standing, against_best
 from rankselect._stats.contrasts import Contrasts, Paired
 from rankselect._stats.estimate import Estimate
+from rankselect._stats.evidence import Evidence
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,12 @@ class Findings:
         return self.standing.high <= self.delta
 
     @cached_property
+    def least_gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        return pairwise.least_gaps(self.contrasts, self.order, 1 - self.confidence)
+
+    @property
     def beyond_delta(self) -> np.ndarray:
-        least = pairwise.least_gaps(self.contrasts, self.order, 1 - self.confidence)
-        return (least > self.delta) & ~self.within_delta
+        return (self.least_gaps[0] > self.delta) & ~self.within_delta
 
     @cached_property
     def pairing_gain(self) -> float | None:
@@ -71,12 +75,14 @@ class Findings:
             return None
         return self.contrasts.gain(self.leader)
 
-    @property
-    def stretched(self) -> bool:
-        """Whether skew lengthens an interval of a difference from the leader or the control."""
-        base = self.leader if self.control is None else self.control
-        contrast = self.contrasts.against(base, 1 - self.confidence)
-        return bool(np.delete(contrast.skew * contrast.error, base).any())
+    @cached_property
+    def evidence(self) -> Evidence:
+        """A lone interval has no room to spare, so there only skew beyond chance counts."""
+        if self.by_rank and np.ptp(np.array(self.data.values), axis=1).any():
+            # Ranks have no tails, and their intervals allow for outcomes not yet seen.
+            rows = self.ranks
+            return Evidence.of(list(rows), rows, binary=True, in_order=self.data.in_order)
+        return self.data.evidence(self.sign, significant=not self.pair_count)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -85,7 +91,7 @@ class Findings:
             columns[key] = [getattr(estimate, key) for estimate in self.estimates]
         if self.by_rank:
             columns["rank"] = self.ranks.mean(axis=1)
-        gap, low, high, contender = self.standing
+        gap, low, high, contender, _ = self.standing
         columns |= {"gap": gap, "gap_low": low, "gap_high": high, "contender": contender}
         if self.delta is not None:
             shown = [self.within_delta, self.beyond_delta]
@@ -99,11 +105,15 @@ class Findings:
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
+        if self.control is not None:
+            return self._frame([self.control_pairs])
+        return self._frame(pairwise.all_pairs(self.contrasts, self.order, 1 - self.confidence))
+
+    @cached_property
+    def control_pairs(self) -> pairwise.Pairs:
+        assert self.control is not None
         error = 1 - self.confidence
-        if self.control is None:
-            return self._frame(pairwise.all_pairs(self.contrasts, self.order, error))
-        pairs = pairwise.against_control(self.contrasts, self.order, self.control, error)
-        return self._frame([pairs])
+        return pairwise.against_control(self.contrasts, self.order, self.control, error)
 
     def pair_blocks(self) -> Iterator[pd.DataFrame]:
         """The rows of `pairs`, those with one design at a time."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _MOST_NAMED = 25
 
 
-def intervals(ax: Axes, found: Findings) -> None:
+def intervals(ax: Axes, found: Findings, provisional: bool) -> None:
     """Each design's gap to the best of the others."""
     table = found.table
     chosen, ends = table["contender"].to_numpy(), table[["gap", "gap_low", "gap_high"]].to_numpy()
@@ -28,12 +28,11 @@ def intervals(ax: Axes, found: Findings) -> None:
         ax.axvline(found.delta, color=style.RED, ls="--", label=f"delta, {number(found.delta)}")
     _rows(ax, list(table["design"]))
     ax.set_xlabel(f"How much worse than the best other design ({style.label(measure(found))})")
-    level = percent(found.confidence)
-    ax.set_title(f"Intervals against the best, {level} confidence")
+    ax.set_title(f"Intervals against the best, {_level(found, provisional)}")
     ax.legend(loc="lower left" if len(table) > _MOST_NAMED else "best", framealpha=0.9)
 
 
-def control(ax: Axes, found: Findings) -> None:
+def control(ax: Axes, found: Findings, provisional: bool) -> None:
     """Each design's difference from the control."""
     pairs = found.pairs
     ends = pairs[["difference", "low", "high"]].to_numpy()
@@ -45,9 +44,7 @@ def control(ax: Axes, found: Findings) -> None:
     _zero(ax, ends)
     _rows(ax, list(pairs["a"]))
     ax.set_xlabel(f"Design minus control ({style.label(measure(found))})")
-    ax.set_title(
-        f"Against the control {style.label(pairs['b'][0])}, {percent(found.confidence)} confidence"
-    )
+    ax.set_title(f"Against the control {style.label(pairs['b'][0])}, {_level(found, provisional)}")
     ax.legend(loc="best", framealpha=0.9)
 
 
@@ -59,15 +56,24 @@ def boxes(ax: Axes, found: Findings) -> None:
     chosen = found.standing.contender[places]
     for row, place in enumerate(places):
         colour = style.BLUE if chosen[row] else style.GREY
-        _box(ax, row + 1, cbook.boxplot_stats(found.data.values[place])[0], colour)
+        values = found.data.values[place]
+        if found.data.summarised:
+            ax.errorbar(values.mean(), row + 1, xerr=values.std(ddof=1), color=colour, capsize=4)
+        else:
+            _box(ax, row + 1, cbook.boxplot_stats(values)[0], colour)
     means = [found.estimates[place].mean for place in places]
     ax.plot(means, np.arange(len(places)) + 1, "D", color="black", markersize=4, label="mean")
     if found.pair_count:
         ax.plot([], [], color=style.BLUE, linewidth=8, alpha=0.5, label="may be the best")
     _rows(ax, [found.data.names[place] for place in places])
     ax.set_xlabel(style.label(found.data.value_name or "Value"))
-    ax.set_title(f"The replications of each design{_part(found, len(places))}")
+    what = "mean and standard deviation" if found.data.summarised else "replications"
+    ax.set_title(f"The {what} of each design{_part(found, len(places))}")
     ax.legend(loc="best", framealpha=0.9)
+
+
+def _level(found: Findings, provisional: bool) -> str:
+    return "provisional" if provisional else f"{percent(found.confidence)} confidence"
 
 
 def _box(ax: Axes, row: int, box: dict[str, Any], colour: str) -> None:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
 from rankselect._compare import pictures, wording
 from rankselect._compare.findings import Findings
 from rankselect._present.result import Result
+from rankselect._stats.evidence import Doubt
 from rankselect._stats.ranks import friedman
 
 _MOST_JSON_PAIRS = 20_000
@@ -38,16 +39,15 @@ class Comparison(Result):
     confidence: float
     warnings: tuple[str, ...]
     _found: Findings
-
-    @classmethod
-    def _of(cls, found: Findings, warnings: tuple[str, ...]) -> Self:
-        best, contenders = found.data.names[found.leader], found.named(found.standing.contender)
-        paired = found.data.matrix is not None
-        return cls(best, contenders, paired, found.confidence, warnings, found)
+    _doubt: Doubt | None
 
     @property
     def answer(self) -> str:
-        return wording.answer(self._found)
+        return wording.answer(self._found, self._doubt)
+
+    @property
+    def provisional(self) -> bool:
+        return self._doubt is not None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -114,15 +114,17 @@ class Comparison(Result):
         return {"": found.table, wording.pairs_caption(found): found.pairs}
 
     def _notes(self) -> list[str]:
-        return wording.notes(self._found, pairs_shown=len(self._tables()) > 1)
+        return wording.notes(self._found, self._doubt, pairs_shown=len(self._tables()) > 1)
 
     def _assumptions(self) -> list[str]:
         return wording.assumptions(self._found)
 
     def _pictures(self) -> Mapping[str, Callable[[Any], object]]:
         found = self._found
-        drawings = {"intervals": pictures.intervals} if found.pair_count else {}
+        claims = {"intervals": pictures.intervals} if found.pair_count else {}
         if found.control is not None:
-            drawings["control"] = pictures.control
-        drawings["boxes"] = pictures.boxes
-        return {kind: partial(draw, found=found) for kind, draw in drawings.items()}
+            claims["control"] = pictures.control
+        return {
+            **{k: partial(d, found=found, provisional=self.provisional) for k, d in claims.items()},
+            "boxes": partial(pictures.boxes, found=found),
+        }

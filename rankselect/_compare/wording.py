@@ -3,18 +3,34 @@
 import math
 
 from rankselect._compare.findings import Findings
+from rankselect._present import doubts
 from rankselect._present.names import called, designs, listed
 from rankselect._present.text import number, percent, plural, printable
+from rankselect._stats.evidence import Doubt
 from rankselect._stats.ranks import friedman
 
 
-def answer(found: Findings) -> str:
-    parts = [_verdict(found)]
+def answer(found: Findings, doubt: Doubt | None) -> str:
+    parts = [_provisional(found, doubt) if doubt else _verdict(found)]
+    shown = "seeming" if doubt else "shown"
     if found.delta is not None and found.pair_count:
-        parts.append(_about_delta(found))
+        parts.append(_about_delta(found, shown))
     if found.control is not None:
-        parts.append(_about_control(found))
+        parts.append(_about_control(found, shown))
     return " ".join(parts)
+
+
+def warnings(found: Findings, doubt: Doubt | None) -> tuple[str, ...]:
+    data, lines = found.data, list(found.data.warnings)
+    if not found.by_rank or doubt:
+        lines += doubts.never_vary(data.names, data.values, binary=data.binary)
+    lines += doubts.warnings(doubt, found.evidence.fault(), data.names)
+    if math.isinf(found.standing.high[0]):
+        lines.append(
+            "On the replications that each pair shares, the designs beat each other in a circle, "
+            "so none was ruled out. Run every design on the same replications."
+        )
+    return tuple(lines)
 
 
 def measure(found: Findings) -> str:
@@ -36,20 +52,45 @@ def _verdict(found: Findings) -> str:
             f"There is only one design, {name}: with {level} confidence its {measure(found)} "
             f"lies between {bounds[0]} and {bounds[1]}."
         )
-    if found.by_rank:
-        score = f"the best mean rank ({number(found.ranks[found.leader].mean(), digits=3)})"
-    else:
-        mean = number(estimate.mean, within=estimate.half_width)
-        score = f"the {'lowest' if found.sign > 0 else 'highest'} {measure(found)} ({mean})"
-        if not _has_best_mean(found):
-            score = "the lead on shared replications"
     contenders = found.named(found.standing.contender)
     if len(contenders) == 1:
-        return f"Design {name} is best, with {level} confidence: it has {score}."
+        return f"Design {name} is best, with {level} confidence: it has {_score(found)}."
+    return (
+        f"No clear winner: {_lead(found)}; with {level} confidence the best is one of "
+        f"{_field(contenders)}."
+    )
+
+
+def _provisional(found: Findings, doubt: Doubt) -> str:
+    """What the data seem to say, without a confidence."""
+    if not found.pair_count:
+        estimate, name = found.estimates[0], called(found.data.names[0])
+        mean = number(estimate.mean, within=estimate.half_width)
+        finding = f"there is only one design, {name}, and its {measure(found)} is {mean}"
+        return doubts.provisional(finding, doubt, several=False)
+    contenders = found.named(found.standing.contender)
+    if len(contenders) == 1:
+        return doubts.provisional(_lead(found), doubt)
+    return f"No clear winner: {_lead(found)}; {doubts.shortlist(_field(contenders), doubt)}"
+
+
+def _lead(found: Findings) -> str:
     tied = found.named(found.standing.gap == found.standing.gap[found.leader])
-    lead = f"design {name} has" if len(tied) == 1 else f"{_counted(tied)} tie for"
-    field = listed(contenders) if len(contenders) <= 6 else plural(len(contenders), "contender")
-    return f"No clear winner: {lead} {score}; with {level} confidence the best is one of {field}."
+    return f"{_counted(tied)} {'has' if len(tied) == 1 else 'tie for'} {_score(found)}"
+
+
+def _score(found: Findings) -> str:
+    if found.by_rank:
+        return f"the best mean rank ({number(found.ranks[found.leader].mean(), digits=3)})"
+    if not _has_best_mean(found):
+        return "the lead on shared replications"
+    estimate = found.estimates[found.leader]
+    mean = number(estimate.mean, within=estimate.half_width)
+    return f"the {'lowest' if found.sign > 0 else 'highest'} {measure(found)} ({mean})"
+
+
+def _field(contenders: list[str]) -> str:
+    return listed(contenders) if len(contenders) <= 6 else plural(len(contenders), "contender")
 
 
 def _has_best_mean(found: Findings) -> bool:
@@ -62,22 +103,22 @@ def _counted(names: list[str]) -> str:
     return designs(names) if len(names) <= 6 else plural(len(names), "design")
 
 
-def _about_delta(found: Findings) -> str:
+def _about_delta(found: Findings, shown: str) -> str:
     within, beyond = found.named(found.within_delta), found.named(found.beyond_delta)
     return (
-        f"Shown to be within {number(found.delta)} of the best: "
-        f"{_counted(within) if within else 'none yet'}; shown not to be: "
+        f"{shown.capitalize()} to be within {number(found.delta)} of the best: "
+        f"{_counted(within) if within else 'none yet'}; {shown} not to be: "
         f"{_counted(beyond) if beyond else 'none'}."
     )
 
 
-def _about_control(found: Findings) -> str:
+def _about_control(found: Findings, shown: str) -> str:
     pairs = found.pairs
     lower, higher = list(pairs["a"][pairs["high"] < 0]), list(pairs["a"][pairs["low"] > 0])
     better, worse = (lower, higher) if found.sign > 0 or found.by_rank else (higher, lower)
     return (
-        f"Shown to beat the control {called(pairs['b'][0])}: "
-        f"{_counted(better) if better else 'none'}; shown to be worse: "
+        f"{shown.capitalize()} to beat the control {called(pairs['b'][0])}: "
+        f"{_counted(better) if better else 'none'}; {shown} to be worse: "
         f"{_counted(worse) if worse else 'none'}."
     )
 
@@ -88,16 +129,16 @@ def pairs_caption(found: Findings) -> str:
     return f"{what}{whom}, a − b, with simultaneous {percent(found.confidence)} intervals:"
 
 
-def notes(found: Findings, *, pairs_shown: bool) -> list[str]:
+def notes(found: Findings, doubt: Doubt | None, *, pairs_shown: bool) -> list[str]:
     lines = [_averaging(found)]
     if found.pair_count:
-        lines += [_pairing(found), _skew(found), _friedman(found), _legend(found)]
-        lines.append(_one_sided(found, pairs_shown))
+        lines += [_pairing(found), _friedman(found), _legend(found)]
+        lines.append("" if doubt else _one_sided(found, pairs_shown))
         if not pairs_shown:
             lines.append(
                 f"For all {found.pair_count:,} pairs, see .pairs or give --pairs FILE.csv."
             )
-        lines.append(_next_step(found))
+        lines.append("" if doubt or found.evidence.fault() else _next_step(found))
     return [line for line in lines if line]
 
 
@@ -118,12 +159,6 @@ def _pairing(found: Findings) -> str:
     if gain < 1.2:
         return f"{start}, which gained little or nothing (a factor of {gain:.2f} in variance)."
     return f"{start}: unpaired runs would need {number(gain, digits=2)} times the replications."
-
-
-def _skew(found: Findings) -> str:
-    if not found.stretched:
-        return ""
-    return "Gaps and differences allow for skew, so their intervals are longer on one side."
 
 
 def _friedman(found: Findings) -> str:
@@ -174,7 +209,10 @@ def assumptions(found: Findings) -> list[str]:
     if found.by_rank:
         shape = "Instances are a random sample of those that matter. Ranks ignore a win's size."
     else:
-        shape = "Means are close to normal: values are not very skewed, or replications are many."
+        shape = (
+            "The designs' means are close to jointly normal, so that their differences are normal "
+            "too. An event that no replication has shown cannot be allowed for."
+        )
     return [
         f"{'Smaller' if found.sign > 0 else 'Larger'} is better.",
         "Replications of a design are independent, and their number was fixed before looking.",

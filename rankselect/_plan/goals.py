@@ -1,6 +1,7 @@
-"""The goals of a plan. Each says what it needs, in numbers and in words."""
+"""The goals of a plan: the replications that each needs, and whether the pilot can tell."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -8,104 +9,96 @@ from rankselect._errors import InputError
 from rankselect._plan.budget import Split, splitter
 from rankselect._plan.pilot import Pilot
 from rankselect._present.names import designs
-from rankselect._present.text import number, percent
 from rankselect._stats import sizes
+from rankselect._stats.evidence import Doubt
 
-_ASSURANCE = 0.9
+ASSURANCE = 0.9
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What was asked. `size` is the value of the option that `kind` names."""
+
+    kind: Literal["half_width", "relative", "delta", "budget"]
+    size: float
+    confidence: float
+    power: float | None = None
+
+    @property
+    def compares(self) -> bool:
+        return self.kind in ("delta", "budget")
+
+    @property
+    def error(self) -> float:
+        return 1 - self.confidence
 
 
 @dataclass(frozen=True)
 class Need:
-    """The `totals` that reach a goal. `aim` ends the sentence "Run so many more ..."."""
+    """The `totals` that reach a goal, unless there is a `doubt`."""
 
+    goal: Goal
     totals: np.ndarray
-    aim: str
-    method: str
+    doubt: Doubt | None
     paired: bool = False
-    columns: dict[str, np.ndarray] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    half_width: float | None = None
-    relative: float | None = None
+    cautious: np.ndarray | None = None
     split: Split | None = None
 
 
-def precision(pilot: Pilot, confidence: float, target: float, *, relative: bool) -> Need:
-    """Each mean to within `target`, or to within that share of its size."""
-    widths, warnings = _relative(pilot, target) if relative else (np.asarray(target), ())
-    known = (pilot.variances, pilot.counts, widths, 1 - confidence)
+def need_of(pilot: Pilot, goal: Goal) -> Need:
+    if not goal.compares:
+        return _precision(pilot, goal)
+    if goal.kind == "budget":
+        return _allocation(pilot, goal)
+    return _selection(pilot, goal) if goal.power is None else _detection(pilot, goal, goal.power)
+
+
+def _precision(pilot: Pilot, goal: Goal) -> Need:
+    """Each mean to within the goal's size, or to within that share of its own."""
+    widths = _shares(pilot, goal.size) if goal.kind == "relative" else np.asarray(goal.size)
+    known = (pilot.variances, pilot.counts, np.where(widths > 0, widths, 1.0), goal.error)
     totals = sizes.for_half_width(*known)
-    cautious = np.maximum(sizes.for_narrow_interval(*known, _ASSURANCE), totals)
-    note = (
-        "The intervals that compare then prints will be about that wide. For a "
-        f"{percent(_ASSURANCE)} chance that one is no wider, run its cautious number in all."
-    )
-    return Need(
-        totals,
-        f"to know each mean to within {percent(target) if relative else f'±{number(target)}'}, "
-        f"with {percent(confidence)} confidence",
-        "Counts follow Stein's two-stage rule. The confidence is for each mean alone.",
-        columns={"cautious": cautious},
-        notes=(note,) if (cautious > pilot.counts).any() else (),
-        warnings=warnings,
-        half_width=None if relative else target,
-        relative=target if relative else None,
-    )
+    cautious = np.maximum(sizes.for_narrow_interval(*known, ASSURANCE), totals)
+    room = widths * pilot.gain(totals)
+    return Need(goal, totals, pilot.doubt_of_means(room, goal.error / 2), cautious=cautious)
 
 
-def _relative(pilot: Pilot, share: float) -> tuple[np.ndarray, tuple[str, ...]]:
-    names, size = np.array(pilot.data.names, dtype=object), abs(pilot.means)
-    errors = np.sqrt(pilot.variances / pilot.counts)
+def _shares(pilot: Pilot, share: float) -> np.ndarray:
+    size, errors = abs(pilot.means), pilot.errors
     if (zero := (size <= 1e-9 * errors) & (errors > 0)).any():
         raise InputError(
-            f"The pilot's mean is 0 for {designs(list(names[zero]))}, so no share of it can be "
+            f"The pilot's mean is 0 for {designs(pilot.named(zero))}, so no share of it can be "
             "reached. Give an absolute half-width instead."
         )
-    warnings = []
-    if (vague := size < 5 * errors).any():
-        warnings.append(
-            f"The pilot barely knows the size of the mean for {designs(list(names[vague]))}, so "
-            "the count may be far off. Run part of it and plan again, or give a half-width."
-        )
-    return np.where(errors > 0, share * size, 1.0), tuple(warnings)
+    return share * size
 
 
-def selection(pilot: Pilot, confidence: float, delta: float) -> Need:
-    """The design with the best mean is the true best, if that leads by `delta`."""
-    aim = (
-        f"to pick the best design, if it leads by {number(delta)} or more, "
-        f"with {percent(confidence)} confidence"
-    )
-    note = "With a simulator at hand, select drops designs that fall behind, and needs fewer."
+def _selection(pilot: Pilot, goal: Goal) -> Need:
+    """The design with the best mean is the true best, if that leads by delta."""
+    rivals = max(len(pilot.counts) - 1 if pilot.pairs is None else pilot.pairs.distinct - 1, 1)
     if pilot.pairs is None:
-        totals = sizes.for_selection(pilot.variances, pilot.counts, delta, 1 - confidence)
-        method = "Counts follow Rinott's two-stage rule."
+        totals = sizes.for_selection(pilot.variances, pilot.counts, goal.size, goal.error)
     else:
-        rivals = max(pilot.pairs.distinct - 1, 1)
-        common = sizes.for_paired_selection(*pilot.noisiest_pair, delta, 1 - confidence, rivals)
+        common = sizes.for_paired_selection(*pilot.noisiest_pair, goal.size, goal.error, rivals)
         totals = _levelled(pilot, common)
-        method = "Counts follow Clark and Yang's two-stage rule, for the noisiest difference."
-    notes = ("Then take the design with the best mean.", note)
+    # A design that is far behind stays so, even if its count is too low.
+    room = np.maximum(goal.size * pilot.gain(totals), goal.size + pilot.gaps)
     return Need(
-        totals, aim, method, pilot.pairs is not None, notes=notes * bool(any(totals > pilot.counts))
+        goal, totals, pilot.doubt_of_gaps(room, goal.error / rivals), pilot.pairs is not None
     )
 
 
-def detection(pilot: Pilot, confidence: float, delta: float, power: float) -> Need:
-    """The simultaneous interval of a pair that is `delta` apart excludes 0, with chance `power`."""
-    size = len(pilot.counts)
-    tail = (1 - confidence) / (size * (size - 1))
+def _detection(pilot: Pilot, goal: Goal, power: float) -> Need:
+    """The simultaneous interval of a pair that is delta apart excludes 0, with chance `power`."""
+    size, delta = len(pilot.counts), goal.size
+    tail = goal.error / (size * (size - 1))
     if pilot.pairs is None:  # each design may take half of a difference's squared error
         totals = sizes.for_power(2 * pilot.variances, pilot.counts, delta, tail, power)
     else:
         totals = _levelled(pilot, sizes.for_power(*pilot.noisiest_pair, delta, tail, power))
-    return Need(
-        totals,
-        f"to detect a difference of {number(delta)} with {percent(power)} power, "
-        f"at {percent(confidence)} confidence over all pairs",
-        "The power is for each pair alone, averaged over what the true variances may be.",
-        pilot.pairs is not None,
-    )
+    # About half of delta goes to the interval, and the rest to the power.
+    doubt = pilot.doubt_of_gaps(delta / 2 * pilot.gain(totals), tail)
+    return Need(goal, totals, doubt, pilot.pairs is not None)
 
 
 def _levelled(pilot: Pilot, common: np.ndarray) -> np.ndarray:
@@ -116,33 +109,9 @@ def _levelled(pilot: Pilot, common: np.ndarray) -> np.ndarray:
     return np.full(len(pilot.counts), max(common[0], pilot.pairs.matrix.shape[1]))
 
 
-def allocation(pilot: Pilot, budget: int) -> Need:
-    """Spend `budget` further replications where they best help to pick the best."""
+def _allocation(pilot: Pilot, goal: Goal) -> Need:
+    """Spend the budget where it best helps to pick the best. The chances rest on the lead."""
     split = splitter(pilot)
-    totals = pilot.counts + split.extra(budget)
-    before, after = _rough(split.chance(pilot.counts)), _rough(split.chance(totals))
-    even = _rough(split.chance(pilot.counts + budget / len(totals)))
-    subject = "the estimated chance of picking the best"
-    notes = [
-        f"An equal split would give {even}. These chances take the pilot's means as right, so "
-        "they are a guide, not a guarantee: spend in steps, and plan again after each."
-    ]
-    if split.paired:
-        notes.append("Afterwards compare with paired=True (--paired), as the counts will differ.")
-    return Need(
-        totals,
-        f"to take {subject} from {before} to {after}"
-        if before != after
-        else f"as below, though {subject} is {before} with or without them",
-        f"The split is OCBA's{', on the differences from the best' * split.paired}. The chances "
-        "treat each true mean as normal about the pilot's, with the pilot's variance.",
-        split.paired,
-        notes=tuple(notes),
-        split=split,
-    )
-
-
-def _rough(chance: float) -> str:
-    if not 0.01 <= chance <= 0.999:
-        return "over 99.9%" if chance > 0.5 else "under 1%"
-    return percent(round(chance, 3 if chance > 0.98 else 2))
+    totals = pilot.counts + split.extra(int(goal.size))
+    doubt = pilot.doubt_of_gaps(pilot.gaps, goal.error / (len(totals) - 1))
+    return Need(goal, totals, doubt, split.paired, split=split)

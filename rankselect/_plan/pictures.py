@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import stdtrit
 
 from rankselect._plan.budget import Split
 from rankselect._plan.goals import Need
 from rankselect._plan.pilot import Pilot
 from rankselect._present import style
 from rankselect._present.text import percent
+from rankselect._stats.interval import t_quantile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,11 +20,12 @@ _MOST_CURVES = 6
 _MOST_BARS = 25
 
 
-def precision(ax: Axes, pilot: Pilot, need: Need, confidence: float) -> None:
+def precision(ax: Axes, pilot: Pilot, need: Need) -> None:
     """Half-width against replications, for the designs that need most."""
     places = _neediest(pilot, need, _MOST_CURVES)
-    scales = -stdtrit(pilot.counts - 1, (1 - confidence) / 2) * np.sqrt(pilot.variances)
-    if need.relative:
+    goal, relative = need.goal, need.goal.kind == "relative"
+    scales = t_quantile(pilot.counts - 1, goal.error / 2) * np.sqrt(pilot.variances)
+    if relative:
         scales = 100 * scales / np.where(pilot.means == 0, 1, abs(pilot.means))
     last = max(1.5 * need.totals.max(), 2 * pilot.counts.max())
     for place, colour in zip(places, style.COLOURS, strict=False):
@@ -33,13 +34,14 @@ def precision(ax: Axes, pilot: Pilot, need: Need, confidence: float) -> None:
         ax.plot(counts, scales[place] / np.sqrt(counts), color=colour, label=name)
         ax.plot(total, scales[place] / np.sqrt(total), "o", color=colour)
     ax.plot([], [], "o", color=style.GREY, label="planned")
-    if target := need.half_width or 100 * (need.relative or 0):
+    if not goal.compares:
+        target = 100 * goal.size if relative else goal.size
         ax.axhline(target, color="black", linestyle="--", linewidth=1, label="goal")
     if last > 30 * pilot.counts.min():
         ax.set_xscale("log")
-    unit = "% of the mean" if need.relative else style.label(pilot.data.value_name)
+    unit = "% of the mean" if relative else style.label(pilot.data.value_name)
     ax.set(ylim=(0, None), xlabel="Replications of the design")
-    ax.set_ylabel(f"{percent(confidence)} half-width of the mean ({unit})")
+    ax.set_ylabel(f"{percent(goal.confidence)} half-width of the mean ({unit})")
     ax.set_title(f"Precision against replications{_part(pilot, places)}")
     ax.legend(loc="upper right")
 

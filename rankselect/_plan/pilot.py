@@ -7,6 +7,7 @@ import numpy as np
 
 from rankselect._reading.layout.pairing import Observations
 from rankselect._stats.contrasts import Independent, Paired
+from rankselect._stats.evidence import Doubt, Evidence
 
 
 @dataclass(frozen=True)
@@ -63,3 +64,35 @@ class Pilot:
             return (self.sign * self.means).argsort(kind="stable")
         gaps = [-self.differences(base)[0].min() for base in range(len(self.counts))]
         return np.argsort(gaps, kind="stable")
+
+    @property
+    def errors(self) -> np.ndarray:
+        return np.sqrt(self.variances / self.counts)
+
+    @property
+    def gaps(self) -> np.ndarray:
+        """How much worse than the leader each design is."""
+        if self.pairs is not None:
+            return self.differences(self.order[0])[0]
+        return self.sign * (self.means - self.means[self.order[0]])
+
+    def named(self, chosen: np.ndarray) -> list[str]:
+        return [self.data.names[place] for place in np.flatnonzero(chosen)]
+
+    def gain(self, totals: np.ndarray) -> np.ndarray:
+        """By what factor each design's error shrinks once it has these totals."""
+        return np.sqrt(totals / self.counts)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """A count leaves no room to spare, so only skew beyond chance puts it in doubt."""
+        return self.data.evidence(self.sign, significant=True, pilot=True)
+
+    def doubt_of_means(self, room: np.ndarray, tail: float) -> Doubt | None:
+        """Test that the pilot knows each mean to within its `room`."""
+        return self.evidence.either_side(np.arange(len(room)), None, room, tail)
+
+    def doubt_of_gaps(self, room: np.ndarray, tail: float) -> Doubt | None:
+        """Test that the pilot knows each gap to within its `room`."""
+        leader, rivals = int(self.order[0]), self.order[1:]
+        return self.evidence.either_side(rivals, leader, room[rivals], tail)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from rankselect import _checks
-from rankselect._compare import cautions
 from rankselect._errors import InputError
-from rankselect._plan import goals
+from rankselect._plan import wording
+from rankselect._plan.goals import Goal, need_of
 from rankselect._plan.pilot import Pilot
 from rankselect._plan.result import Plan
 from rankselect._present.names import designs
@@ -13,7 +13,6 @@ from rankselect._present.text import listing
 from rankselect._reading.layout.pairing import observations
 from rankselect._reading.layout.samples import load_samples
 
-_SMALL_PILOT = 10
 _MOST_REPLICATIONS = 10**12
 
 
@@ -56,30 +55,42 @@ def plan(
     -------
     Plan
     """
-    goal, size = _goal(half_width=half_width, relative=relative, delta=delta, budget=budget)
+    kind, size = _goal(half_width=half_width, relative=relative, delta=delta, budget=budget)
     confidence = _checks.confidence(confidence)
     if power is not None:
         power = _checks.probability(power, "power")
-        if goal != "delta":
+        if kind != "delta":
             raise InputError("power is the chance of detecting a difference: give delta with it.")
-    compares = goal in ("delta", "budget")
+    goal = Goal(kind, size, confidence, power)
     samples = load_samples(data, design=design, value=value, replication=replication)
-    pilot = Pilot(observations(samples, paired if compares else False), samples.sign(maximize))
-    if compares and len(pilot.counts) == 1:
+    seen = observations(samples, paired if goal.compares else False)
+    pilot = Pilot(seen, samples.sign(maximize))
+    if goal.compares and len(pilot.counts) == 1:
         raise InputError(
-            f"A plan for a {goal} compares designs, and the pilot has only "
+            f"A plan for a {kind} compares designs, and the pilot has only "
             f"{designs(pilot.data.names)}. Add the others, or give a half-width."
         )
-    need = _need(pilot, goal, size, confidence, power)
+    need = need_of(pilot, goal)
     if need.totals.max() > _MOST_REPLICATIONS:
         raise InputError(
-            f"{goal} {size:g} takes more than {_MOST_REPLICATIONS:,} replications. "
+            f"{kind} {size:g} takes more than {_MOST_REPLICATIONS:,} replications. "
             "Check its unit, or ask for less."
         )
-    return Plan._of(pilot, need, confidence, (*_warnings(pilot), *need.warnings))
+    more = (need.totals - pilot.counts).tolist()
+    return Plan(
+        additional=dict(zip(seen.names, more, strict=True)),
+        total=sum(more),
+        paired=need.paired,
+        chance_before=need.split.chance(pilot.counts) if need.split else None,
+        chance_after=need.split.chance(need.totals) if need.split else None,
+        confidence=confidence,
+        warnings=wording.warnings(pilot, need),
+        _pilot=pilot,
+        _need=need,
+    )
 
 
-def _goal(**goals: Any) -> tuple[str, float]:
+def _goal(**goals: Any) -> tuple[Any, float]:
     given = [name for name, size in goals.items() if size is not None]
     if len(given) != 1:
         raise InputError(
@@ -92,27 +103,3 @@ def _goal(**goals: Any) -> tuple[str, float]:
     if given[0] == "budget" and size > _MOST_REPLICATIONS:
         raise InputError(f"budget must be at most {_MOST_REPLICATIONS:,}, not {size:,}.")
     return given[0], size
-
-
-def _need(
-    pilot: Pilot, goal: str, size: float, confidence: float, power: float | None
-) -> goals.Need:
-    if goal == "budget":
-        return goals.allocation(pilot, int(size))
-    if goal != "delta":
-        return goals.precision(pilot, confidence, size, relative=goal == "relative")
-    if power is None:
-        return goals.selection(pilot, confidence, size)
-    return goals.detection(pilot, confidence, size, power)
-
-
-def _warnings(pilot: Pilot) -> list[str]:
-    data = pilot.data
-    warnings = [*data.warnings, *cautions.constant(data), *cautions.skewed(data, pilot.order)]
-    if pilot.counts.min() < _SMALL_PILOT:
-        warnings.append(
-            f"A pilot of {pilot.counts.min()} replications knows the variance only roughly, so the "
-            f"counts may be far from what is needed. Bring each design to {_SMALL_PILOT} or more "
-            "and plan again."
-        )
-    return warnings

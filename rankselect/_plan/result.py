@@ -3,16 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankselect._plan import pictures
+from rankselect._plan import pictures, wording
 from rankselect._plan.goals import Need
 from rankselect._plan.pilot import Pilot
 from rankselect._present.result import Result
-from rankselect._present.text import plural
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,24 +42,13 @@ class Plan(Result):
     _pilot: Pilot
     _need: Need
 
-    @classmethod
-    def _of(cls, pilot: Pilot, need: Need, confidence: float, warnings: tuple[str, ...]) -> Self:
-        more = (need.totals - pilot.counts).tolist()
-        additional = dict(zip(pilot.data.names, more, strict=True))
-        before = need.split.chance(pilot.counts) if need.split else None
-        after = need.split.chance(need.totals) if need.split else None
-        return cls(
-            additional, sum(more), need.paired, before, after, confidence, warnings, pilot, need
-        )
-
     @property
     def answer(self) -> str:
-        if self.total == 0:
-            return f"No more replications are needed {self._need.aim}."
-        counts = set(self.additional.values())
-        each = len(counts) == 1 and len(self.additional) > 1
-        how = f" ({min(counts):,} of each design)" if each else ""
-        return f"Run {plural(self.total, 'more replication')}{how} {self._need.aim}."
+        return wording.answer(self._pilot, self._need)
+
+    @property
+    def provisional(self) -> bool:
+        return self._need.doubt is not None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -74,7 +62,7 @@ class Plan(Result):
                 "sd": np.sqrt(pilot.variances),
                 "additional": need.totals - pilot.counts,
                 "needed": need.totals,
-                **need.columns,
+                **({} if need.cautious is None else {"cautious": need.cautious}),
             }
         )
         return table.sort_values("additional", ascending=False, kind="stable", ignore_index=True)
@@ -84,22 +72,14 @@ class Plan(Result):
         return {key: getattr(self, key) for key in keys} | {"designs": self.table}
 
     def _notes(self) -> list[str]:
-        pairing = (
-            "The plan relies on pairing: give each replication the same random numbers in every "
-            "design that runs it."
-        )
-        return [pairing] * (self.paired and self.total > 0) + list(self._need.notes)
+        return wording.notes(self._pilot, self._need)
 
     def _assumptions(self) -> list[str]:
-        return [
-            "The new replications come from the same model as the pilot's, and are added to them.",
-            "Replications of a design are independent, and close to normal.",
-            self._need.method,
-        ]
+        return wording.assumptions(self._need)
 
     def _pictures(self) -> Mapping[str, Callable[[Any], object]]:
         pilot, need = self._pilot, self._need
-        precision = partial(pictures.precision, pilot=pilot, need=need, confidence=self.confidence)
+        precision = partial(pictures.precision, pilot=pilot, need=need)
         allocation = partial(pictures.allocation, pilot=pilot, need=need)
         if need.split is None:
             return {"precision": precision, "allocation": allocation}

@@ -15,6 +15,8 @@ class Standing(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     contender: np.ndarray
+    rival: np.ndarray
+    """The design that comes nearest to ruling each one out, or does so most clearly."""
 
 
 def against_best(contrasts: Contrasts, error: float) -> Standing:
@@ -25,19 +27,24 @@ def against_best(contrasts: Contrasts, error: float) -> Standing:
     """
     size = contrasts.size
     if size == 1:
-        return Standing(np.zeros(1), np.zeros(1), np.zeros(1), np.ones(1, dtype=bool))
+        return Standing(
+            np.zeros(1), np.zeros(1), np.zeros(1), np.ones(1, dtype=bool), np.zeros(1, dtype=int)
+        )
     gap, least, high = np.empty(size), np.empty(size), np.zeros(size)
+    rival = np.empty(size, dtype=int)
     for base in range(size):
         lead, most = _leads(contrasts, base, error)
+        rival[base] = most.argmin()
         gap[base], least[base] = 0.0 - lead.min(), 0.0 - most.min()
         if least[base] <= 0:
             most[base] = 0.0
             high = np.maximum(high, most)
     if least[gap.argmin()] <= 0:
-        return Standing(gap, np.minimum(least, 0.0), high, least <= 0)
+        return Standing(gap, np.minimum(least, 0.0), high, least <= 0, rival)
     # Even the leader is beaten, as can happen when pairs share different replications. The
     # evidence then contradicts itself, and nothing is claimed.
-    return Standing(gap, np.full(size, -np.inf), np.full(size, np.inf), np.ones(size, dtype=bool))
+    endless = np.full(size, np.inf)
+    return Standing(gap, -endless, endless, np.ones(size, dtype=bool), rival)
 
 
 def _leads(contrasts: Contrasts, base: int, error: float) -> tuple[np.ndarray, np.ndarray]:
@@ -46,5 +53,4 @@ def _leads(contrasts: Contrasts, base: int, error: float) -> tuple[np.ndarray, n
     contrast = contrasts.against(base, reach)
     lead = contrast.difference
     lead[base] = np.inf
-    _, above = contrast.margins(contrasts.family(base, reach, sides=1).tail(error))
-    return lead, lead + above
+    return lead, lead + contrast.margin(contrasts.family(base, reach, sides=1).tail(error))

@@ -4,14 +4,14 @@ Working one design at a time keeps memory linear in the number of designs.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtr, stdtrit
+from scipy.special import ndtri
 
-from rankselect._stats import dunnett, skew
+from rankselect._stats import dunnett
 from rankselect._stats.differences import moments
+from rankselect._stats.interval import t_quantile, t_tail
 
 # Differences this small, relative to the values, come from the order of floating-point sums.
 _ROUNDING = 4 * np.finfo(float).eps
@@ -19,33 +19,24 @@ _NEAREST = 5
 
 
 class Contrast(NamedTuple):
-    """Mean differences, with their standard errors, degrees of freedom and evident skewness."""
+    """Mean differences, with their standard errors and degrees of freedom."""
 
     difference: np.ndarray
     error: np.ndarray
     freedom: np.ndarray
-    skew: np.ndarray
 
     def take(self, which: np.ndarray | slice) -> "Contrast":
         return Contrast(*(part[which] for part in self))
 
-    def margins(self, tail: float) -> tuple[np.ndarray, np.ndarray]:
-        """How far below and above each difference its true value lies, each with chance `tail`.
-
-        Skew lengthens its own side, and never shortens the other.
-        """
-        # Quantiles are the main cost, and degrees of freedom repeat.
-        freedoms, place = np.unique(self.freedom, return_inverse=True)
-        t = -stdtrit(freedoms, tail)[place]
-        more = skew.stretch(self.skew, t)
-        return (t - np.minimum(more, 0)) * self.error, (t + np.maximum(more, 0)) * self.error
+    def margin(self, tail: float) -> np.ndarray:
+        """How far to one side of each difference its true value lies, but for a chance `tail`."""
+        return t_quantile(self.freedom, tail) * self.error
 
     def tail(self) -> np.ndarray:
         """Half the two-sided p-value of each difference."""
         with np.errstate(divide="ignore", invalid="ignore"):
             size = np.where(self.difference == 0, 0.0, abs(self.difference) / self.error)
-        towards_zero = np.maximum(-np.sign(self.difference) * self.skew, 0)
-        return stdtr(self.freedom, -skew.unstretched(towards_zero, size))
+        return t_tail(self.freedom, size)
 
 
 class Independent:
@@ -57,7 +48,6 @@ class Independent:
         self.size = self.distinct = len(samples)
         self.discrete = discrete
         self._noise = _ROUNDING * np.array([abs(sample).max() for sample in samples])
-        self._samples = samples
 
     def against(self, base: int, tail: float) -> Contrast:
         """Each design minus design `base`, fit for quantiles as far out as `tail`."""
@@ -67,16 +57,12 @@ class Independent:
         if self.size > 200:  # rounding down by under 1% leaves few quantiles to compute
             freedom = np.exp(np.floor(100 * np.log(freedom)) / 100)
         gaps = _without_noise(self.means - self.means[base], self._noise, base)
-        return Contrast(gaps, np.sqrt(squares + own), freedom, _mixed(self._skews, squares, base))
+        return Contrast(gaps, np.sqrt(squares + own), freedom)
 
     def family(self, base: int, tail: float, *, sides: int) -> dunnett.Family:
         """The comparisons with `base`, which are correlated because all contain its mean."""
         squares = self._squared_errors(tail)
         return dunnett.Dunnett(_share(squares[base], np.delete(squares, base)), sides=sides)
-
-    @cached_property
-    def _skews(self) -> np.ndarray:
-        return np.zeros(self.size) if self.discrete else skew.of_means(self._samples)
 
     def _squared_errors(self, tail: float) -> np.ndarray:
         squares = self.variances / self.counts
@@ -103,10 +89,6 @@ class Paired:
 
     def spread(self, base: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Mean, variance and count of each design's differences from design `base`."""
-        return self._differences(base)[1:]
-
-    def _differences(self, base: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """The differences less their means (0 where missing), followed by their `spread`."""
         gaps = self.matrix - self.matrix[base]
         if self.complete:
             counts = np.full(self.size, gaps.shape[1])
@@ -119,35 +101,18 @@ class Paired:
             gaps = np.where(both, gaps - means[:, None], 0.0)
         squares = np.einsum("ij,ij->i", gaps, gaps) / (counts - 1)
         variances = _without_noise(np.sqrt(squares), self._noise, base) ** 2
-        return gaps, _without_noise(means, self._noise, base), variances, counts
+        return _without_noise(means, self._noise, base), variances, counts
 
     def against(self, base: int, tail: float) -> Contrast:
         """Each design minus design `base`, fit for quantiles as far out as `tail`."""
-        gaps, means, variances, counts = self._differences(base)
+        means, variances, counts = self.spread(base)
         error = np.sqrt(variances / counts)
         if not self.discrete:
-            return Contrast(means, error, counts - 1.0, self._skew(base, gaps, variances, counts))
+            return Contrast(means, error, counts - 1.0)
         # One swapped outcome moves a difference by up to 2/n: correct for continuity by half.
         continuous = error - 1 / (counts * ndtri(tail))
         error = np.maximum(continuous, np.sqrt(error**2 + _unseen(counts, tail)))
-        return Contrast(means, error, counts - 1.0, np.zeros(self.size))
-
-    def _skew(
-        self, base: int, gaps: np.ndarray, variances: np.ndarray, counts: np.ndarray
-    ) -> np.ndarray:
-        """The differences' own skew or, where pairing cancels little, what the designs' implies."""
-        scaled = gaps / np.sqrt(np.where(variances > 0, variances, np.inf))[:, None]
-        thirds = np.einsum("ij,ij,ij->i", scaled, scaled, scaled) / counts
-        own = skew.of_mean(skew.adjusted(thirds * (1 - 1 / counts) ** -1.5, counts), counts)
-        skews, spreads = self._designs
-        implied = _mixed(skews, spreads, base) * (2 * variances > spreads + spreads[base])
-        return np.where(own * implied >= own**2, implied, own)
-
-    @cached_property
-    def _designs(self) -> tuple[np.ndarray, np.ndarray]:
-        """The skewness of each design's mean, and the variance of its values."""
-        rows = [row[present] for row, present in zip(self.matrix, self._present, strict=True)]
-        return skew.of_means(rows), np.array([moments(row)[1] for row in rows])
+        return Contrast(means, error, counts - 1.0)
 
     def gain(self, best: int) -> float | None:
         """Unpaired over paired variance of a difference: the median for the nearest rivals."""
@@ -188,12 +153,6 @@ def guarded_freedom(
 def _share(part: np.ndarray | float, rest: np.ndarray | float) -> np.ndarray:
     total = np.asarray(part + rest)
     return np.divide(part, total, out=np.zeros_like(total), where=total > 0)
-
-
-def _mixed(skews: np.ndarray, squares: np.ndarray, base: int) -> np.ndarray:
-    """The skewness of each independent mean minus mean `base`, given their squared errors."""
-    share = _share(squares, squares[base])
-    return skews * share**1.5 - skews[base] * (1 - share) ** 1.5
 
 
 def _unseen(counts: np.ndarray, tail: float) -> np.ndarray:

@@ -7,79 +7,22 @@ design, for differences that seldom vary, for serial correlation and for copies.
 still stands is left alone, however odd the data; one that falls is a `Doubt`.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Literal, NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rankselect._stats import dependence, tails
-from rankselect._stats.interval import reach, t_quantile, welch_freedom
+from rankselect._stats.exposure import MATERIAL, PATIENCE, Doubt, Exposure, Kind, first_of
+from rankselect._stats.interval import welch_freedom
 from rankselect._stats.shape import ROUNDING, Shape
 
-PATIENCE = 300
-"""Replications after which a difference that has never varied is taken as fixed: they show an
-event of chance 1% with 95% confidence."""
-_MATERIAL = 1.15  # a bound that grows by less leaves the stated confidence about right
+__all__ = ["PATIENCE", "Doubt", "Evidence", "Exposure", "Kind", "doubt_of_mean", "first_of"]
+
 _MOST_SERIES = 50
-
-Kind = Literal["skew", "outlier", "lumpy", "constant", "identical", "serial", "copies", "few"]
-
-
-class Doubt(NamedTuple):
-    """Why a claim may not hold with the stated confidence."""
-
-    kind: Kind
-    designs: tuple[int, ...] = ()
-    """The positions of the designs whose claims fell, the weakest first."""
-    runs: int = 0
-    """About how many replications of each would settle it; 0 if more would not help."""
-
-
-class Exposure(NamedTuple):
-    """One side of some estimates, and what threatens it. `leans` are as in `interval.reach`."""
-
-    designs: np.ndarray
-    counts: np.ndarray
-    squares: np.ndarray
-    freedom: np.ndarray
-    leans: dict[Kind, np.ndarray]
-    inflations: dict[Kind, np.ndarray]
-    """By what factor dependence may have made the squared errors too small."""
-
-    @property
-    def lean(self) -> np.ndarray:
-        return np.max([np.zeros(len(self.counts)), *self.leans.values()], axis=0)
-
-    def reach(self, tail: float) -> np.ndarray:
-        """How far to this side each true value lies, but for a chance of `tail`."""
-        inflation = np.max([np.ones(len(self.counts)), *self.inflations.values()], axis=0)
-        quantile = t_quantile(np.maximum((self.freedom + 1) / inflation - 1, 1), tail)
-        return reach(quantile, self.squares * inflation, self.lean * inflation)
-
-    def doubt(self, room: ArrayLike, tail: float) -> Doubt | None:
-        """Test the claims that each true value lies within `room` of its estimate."""
-        quantile, wide = t_quantile(self.freedom, tail), self.reach(tail)
-        plain = reach(quantile, self.squares)
-        room = np.maximum(room, _MATERIAL * plain)
-        fallen = np.flatnonzero(wide > room)
-        if not len(fallen):
-            return None
-        with np.errstate(divide="ignore"):
-            fallen = fallen[np.argsort(room[fallen] / wide[fallen], kind="stable")]
-        worst = fallen[0]
-        alone = {k: reach(quantile, self.squares, lean)[worst] for k, lean in self.leans.items()}
-        alone |= {k: plain[worst] * math.sqrt(by[worst]) for k, by in self.inflations.items()}
-        dependent = [k for k, by in self.inflations.items() if by[worst] > 2]
-        kind = max(dependent or alone, key=alone.__getitem__)
-        runs = PATIENCE if kind == "constant" else 0
-        if kind in ("skew", "outlier", "lumpy"):
-            # The count at which the bound shrinks to the room, if the sample stays as it is.
-            needed = quantile**2 * (self.squares + self.lean * room) / np.maximum(room**2, 1e-300)
-            runs = _rounded_up(self.counts[worst] * min(max(needed[worst], 2), 100))
-        return Doubt(kind, tuple(self.designs[fallen].tolist()), runs)
+_LONGEST_SERIES = 20_000
 
 
 class Evidence:
@@ -99,6 +42,12 @@ class Evidence:
     significant : bool
         Whether only skew beyond chance counts. That suits a procedure whose proof leaves no room
         to spare, which any chance skew would put in doubt.
+    alike : float
+        The mean correlation between designs. The lower, the more their shared skew tells.
+    in_order : bool
+        Whether the series are in the order run. If not, they are searched only for copies.
+    pilot : bool
+        Whether the samples only size a larger experiment.
     """
 
     def __init__(
@@ -109,9 +58,14 @@ class Evidence:
         *,
         binary: bool = False,
         significant: bool = False,
+        alike: float = 1.0,
+        in_order: bool = True,
+        pilot: bool = False,
     ) -> None:
         self.shape, self._gaps, self._series = shape, gaps, series
         self._binary, self._significant = binary, significant
+        self._alike, self._in_order, self._pilot = alike, in_order, pilot
+        self._dependence: dict[bool, dict[Kind, float]] = {}
         self._known: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     @classmethod
@@ -120,7 +74,10 @@ class Evidence:
         samples: Sequence[np.ndarray],
         matrix: np.ndarray | None = None,
         *,
+        binary: bool | None = None,
         significant: bool = False,
+        in_order: bool = True,
+        pilot: bool = False,
     ) -> Self:
         """From each design's values in the order run. `matrix` pairs them, with NaN for gaps."""
         shape = Shape.of(samples)
@@ -138,8 +95,16 @@ class Evidence:
             both, rounding = ~np.isnan(values), ROUNDING * np.maximum(size[others], size[base])
             return Shape.of_joined(values[both], both.sum(axis=1), rounding)
 
-        paired = None if matrix is None else gaps
-        return cls(shape, paired, series, binary=is_binary(samples), significant=significant)
+        return cls(
+            shape,
+            None if matrix is None else gaps,
+            series,
+            binary=is_binary(samples) if binary is None else binary,
+            significant=significant,
+            alike=dependence.mean_correlation(samples) if significant else 1.0,
+            in_order=in_order,
+            pilot=pilot,
+        )
 
     def below(self, designs: ArrayLike, base: int | None = None) -> Exposure:
         """The lower side of each design's mean or, with `base`, of its mean less that of `base`."""
@@ -156,6 +121,13 @@ class Evidence:
         sides = self.below(designs, base), self.above(designs, base)
         return first_of(*(side.doubt(room, tail) for side in sides))
 
+    def fault(self) -> Doubt | None:
+        """What would make every interval too narrow, whatever the shape of the values."""
+        if not self._binary and not self.shape.variances.any():
+            return Doubt("identical")
+        found = self._inflations(paired=self._gaps is not None)
+        return next((Doubt(kind) for kind, by in found.items() if by > MATERIAL**2), None)
+
     @cached_property
     def jumps(self) -> np.ndarray:
         return np.ones(len(self.shape.counts)) if self._binary else tails.jump_sizes(self.shape)
@@ -164,7 +136,7 @@ class Evidence:
         """The size of the skew, and of an outlier, that each design may have on one side."""
         if side not in self._known:
             shape = self.shape if side > 0 else self.shape.mirrored()
-            skews = tails.skew_sizes(shape, significant=self._significant)
+            skews = tails.skew_sizes(shape, significant=self._significant, alike=self._alike)
             self._known[side] = skews, tails.outlier_sizes(shape)
         return self._known[side]
 
@@ -187,7 +159,12 @@ class Evidence:
             leans = {}
         elif not self.shape.variances.any():
             leans = {"identical": np.full(len(designs), np.inf)}
-        return Exposure(designs, counts, squares, freedom, leans, self._inflations(designs, base))
+        elif self._pilot:
+            leans["skew"] *= tails.PILOT
+            leans["few"] = tails.unseen_skews(counts, squares * counts) / counts
+        found = self._inflations(paired=base is not None and self._gaps is not None)
+        inflations = {kind: np.full(len(designs), by) for kind, by in found.items()}
+        return Exposure(designs, counts, squares, freedom, leans, inflations)
 
     def _own_leans(self, designs: np.ndarray, side: int) -> dict[Kind, np.ndarray]:
         """An event that n values all missed has a chance below about quantile² / 2n."""
@@ -224,22 +201,30 @@ class Evidence:
             "constant": np.where(moving & (spread == 0) & (counts < PATIENCE), np.inf, 0.0),
         }
 
-    def _inflations(self, designs: np.ndarray, base: int | None) -> dict[Kind, np.ndarray]:
-        """Dependence is a fault of the whole experiment, so the first designs speak for all."""
-        if self._series is None or not len(designs):
+    def _inflations(self, *, paired: bool) -> dict[Kind, float]:
+        if paired not in self._dependence:
+            self._dependence[paired] = self._search_series(paired=paired)
+        return self._dependence[paired]
+
+    def _search_series(self, *, paired: bool) -> dict[Kind, float]:
+        """Dependence is a fault of the whole experiment, so some designs speak for all."""
+        if self._series is None:
             return {}
-        asked = [*designs[:_MOST_SERIES].tolist(), *([] if base is None else [base])]
-        own = [self._series(design, None) for design in asked]
-        copies = max(len(kept) / kept.sum() for kept in dependence.originals(own))
+        size = len(self.shape.counts)
+        first, *others = range(0, size, -(-size // _MOST_SERIES))
+        series = [self._series(design, None)[:_LONGEST_SERIES] for design in (first, *others)]
+        copies = max(len(kept) / kept.sum() for kept in dependence.originals(series))
         if copies > 1:
-            return {"copies": np.full(len(designs), copies)}
-        if base is not None and self._gaps is not None:
-            rounding = ROUNDING * max(np.abs(values).max() for values in own)
-            own = [self._series(design, base) for design in asked[:-1]]
-            own = [values for values in own if np.ptp(values) > rounding]
-        correlation = dependence.serial_correlations(own).max(initial=0)
+            return {"copies": copies}
+        if not self._in_order:
+            return {}
+        if paired:
+            rounding = ROUNDING * max(np.abs(values).max() for values in series)
+            series = [self._series(design, first)[:_LONGEST_SERIES] for design in others]
+            series = [values for values in series if np.ptp(values) > rounding]
+        correlation = dependence.serial_correlations(series).max(initial=0)
         inflation = min((1 + correlation) / max(1 - correlation, 1e-9), 1e9)
-        return {"serial": np.full(len(designs), inflation)} if correlation else {}
+        return {"serial": inflation} if correlation else {}
 
 
 def doubt_of_mean(values: ArrayLike, confidence: float, *, shares: bool = True) -> Doubt | None:
@@ -250,25 +235,10 @@ def doubt_of_mean(values: ArrayLike, confidence: float, *, shares: bool = True) 
     sample = np.asarray(values, dtype=float).ravel()
     if sample.size < 2 or not np.isfinite(sample).all():
         return None
-    binary = shares and is_binary([sample])
-    evidence = Evidence(
-        Shape.of([sample]), None, lambda *_: sample, binary=binary, significant=True
-    )
+    evidence = Evidence.of([sample], binary=None if shares else False, significant=True)
     return evidence.either_side(0, None, 0.0, (1 - confidence) / 2)
 
 
 def is_binary(samples: Sequence[np.ndarray]) -> bool:
     """Whether every value is 0 or 1 (or, negated, 0 or −1)."""
     return any(all(((s == 0) | (s == one)).all() for s in samples) for one in (1, -1))
-
-
-def first_of(*doubts: Doubt | None) -> Doubt | None:
-    """The doubt to report: one that more runs cannot mend, or else the one that needs most."""
-    found = [doubt for doubt in doubts if doubt]
-    return max(found, key=lambda doubt: doubt.runs or math.inf, default=None)
-
-
-def _rounded_up(count: float) -> int:
-    """To one significant digit: it is a rough figure."""
-    unit = 10 ** max(int(math.log10(count)), 1)
-    return math.ceil(count / unit) * unit

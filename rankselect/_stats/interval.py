@@ -26,7 +26,7 @@ def reach(quantile: ArrayLike, square: ArrayLike, lean: ArrayLike = 0.0) -> np.n
     variance too. So w solves w² = quantile² × (square + lean × w), as in Wilson's interval for a
     share. `lean` is the size of such an event over the count; at 0 this is the t interval.
     """
-    half = np.square(quantile) * lean / 2
+    half = np.multiply(np.square(quantile), lean) / 2
     return half + np.hypot(half, quantile * np.sqrt(square))
 
 

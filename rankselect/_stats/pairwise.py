@@ -28,7 +28,7 @@ def farthest_tail(error: float, comparisons: int, *, sides: int) -> float:
 
 def all_pairs(contrasts: Contrasts, order: np.ndarray, error: float) -> Iterator[Pairs]:
     """For each design in `order`, the later ones minus it. All hold together (Bonferroni)."""
-    count = _pair_count(contrasts)
+    count = pair_count(contrasts)
     family, reach = Bonferroni(count, sides=2), farthest_tail(error, count, sides=2)
     for place, base in enumerate(order):
         yield _pairs(contrasts.against(base, reach), order[place + 1 :], base, family, error)
@@ -42,20 +42,23 @@ def against_control(contrasts: Contrasts, order: np.ndarray, control: int, error
     return _pairs(contrasts.against(control, reach), others, control, family, error)
 
 
-def least_gaps(contrasts: Contrasts, order: np.ndarray, error: float) -> np.ndarray:
-    """How far each design is behind the best at least, by the intervals of all pairs."""
-    least = np.zeros(contrasts.size)
+def least_gaps(
+    contrasts: Contrasts, order: np.ndarray, error: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """How far each design is behind at least, by the intervals of all pairs, and behind which."""
+    least, rival = np.zeros(contrasts.size), np.full(contrasts.size, order[0])
     for pairs in all_pairs(contrasts, order, error):
-        least[pairs.a] = np.maximum(least[pairs.a], pairs.low)
-    return least
+        further = pairs.low > least[pairs.a]
+        least[pairs.a[further]], rival[pairs.a[further]] = pairs.low[further], pairs.b[further]
+    return least, rival
 
 
-def _pair_count(contrasts: Contrasts) -> int:
+def pair_count(contrasts: Contrasts) -> int:
     return max(contrasts.distinct * (contrasts.distinct - 1) // 2, 1)
 
 
 def _pairs(row: Contrast, others: np.ndarray, base: int, family: Family, error: float) -> Pairs:
     contrast = row.take(others)
-    tail, (below, above) = contrast.tail(), contrast.margins(family.tail(error))
+    tail, margin = contrast.tail(), contrast.margin(family.tail(error))
     bases, gap = np.full(len(others), base), contrast.difference
-    return Pairs(others, bases, gap, gap - below, gap + above, family.error(tail), 2 * tail)
+    return Pairs(others, bases, gap, gap - margin, gap + margin, family.error(tail), 2 * tail)

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import chdtri, fdtri, ndtr, stdtrit
+from scipy.special import chdtri, fdtri, ndtr
 
+from rankselect._stats.interval import t_quantile
 from rankselect._stats.quadrature import normal_nodes
 from rankselect._stats.rinott import rinott_constant
 
@@ -16,8 +17,8 @@ def for_half_width(
     variances: np.ndarray, counts: np.ndarray, half_widths: np.ndarray, error: float
 ) -> np.ndarray:
     """Stein's two-stage rule. The pilot's degrees of freedom pay for the unknown variance."""
-    quantile = stdtrit(counts - 1, error / 2)
-    return _square(np.sqrt(variances) * -quantile / half_widths, counts)
+    quantile = t_quantile(counts - 1, error / 2)
+    return _square(np.sqrt(variances) * quantile / half_widths, counts)
 
 
 def for_narrow_interval(
@@ -29,7 +30,7 @@ def for_narrow_interval(
         # What the new runs add to the sum of squares, over the pilot's variance, follows F.
         ratio = fdtri(np.clip(n - counts, 1, 1e7), counts - 1, chance)
         pooled = variances * (counts - 1 + (n - counts) * ratio) / (n - 1)
-        return stdtrit(n - 1, error / 2) ** 2 * pooled / n <= half_widths**2
+        return t_quantile(n - 1, error / 2) ** 2 * pooled / n <= half_widths**2
 
     return _least(enough, counts)
 
@@ -62,7 +63,7 @@ def for_power(
 
     def enough(n: np.ndarray) -> np.ndarray:
         freedom = n[:, None] - 1  # the least that Welch's test can have
-        critical = -stdtrit(freedom, tail)
+        critical = t_quantile(freedom, tail)
         signal = (delta * np.sqrt(n / np.where(variances > 0, variances, 1)))[:, None] * shrink
         # The final test estimates its own error, which adds the usual term to the variance.
         chance = ndtr((signal - critical) / np.sqrt(1 + critical**2 / (2 * freedom)))

@@ -13,30 +13,41 @@ from scipy.special import ndtri
 from rankselect._stats.interval import t_quantile
 from rankselect._stats.shape import Shape
 
-# A small sample shows far less skewness than there is, so what it shows is multiplied by
-# 1 + _UNDERSTATED / n. A sample's own skewness is noisier than the samples' mean, and counts less.
-_UNDERSTATED = 25.0
-_OWN = 0.5
+# These three are fitted by `analysis.evidence_fit`, and checked by `analysis.evidence_confidence`.
+UNDERSTATED = 25.0
+"""A small sample shows far less skewness than there is: it is multiplied by 1 + this / n."""
+OWN = 0.5
+"""A sample's own skewness is noisier than the samples' mean, and counts this much."""
+PILOT = 0.25
+"""The part of its skew that counts for a pilot, whose mean the later runs will correct."""
+
+LEAST_PILOT = 10
+"""A smaller pilot cannot show its shape, and is taken to be as skewed as the exponential."""
 FALSE_ALARMS = 0.005
 """The chance that normal, independent values show a symptom in one test over all the samples."""
+_SHARED_ALARMS = 0.015  # shared skew is one test, and the one that most often tells
 
 
-def skew_sizes(shape: Shape, *, shared: bool = True, significant: bool = False) -> np.ndarray:
+def skew_sizes(
+    shape: Shape, *, shared: bool = True, significant: bool = False, alike: float = 1.0
+) -> np.ndarray:
     """Skewness times standard deviation: each sample's own or, if `shared`, that of them all.
 
-    With `significant`, skew that normal values could show by chance counts as none.
+    With `significant`, skew that normal values could show by chance counts as none. Samples
+    whose correlation is `alike` have skewnesses whose correlation is its cube.
     """
     counts, telling = shape.counts, (shape.variances > 0) & (shape.counts > 2)
     if not telling.any():
         return np.zeros(len(counts))
     skews = telling * shape.skews * np.sqrt(counts * (counts - 1.0)) / np.maximum(counts - 2, 1)
-    own, common = _OWN * skews, np.average(skews, weights=telling * counts) if shared else 0.0
+    own, common = OWN * skews, np.average(skews, weights=telling * counts) if shared else 0.0
     if significant:
         scores = _normal_scores(shape)[telling]
         own[telling] *= scores > -ndtri(FALSE_ALARMS / len(scores))
-        # Common random numbers may make all samples alike, and their mean no surer than one.
-        common *= np.average(scores, weights=counts[telling]) > -ndtri(FALSE_ALARMS)
-    gain = 1 + _UNDERSTATED / counts
+        independent = len(scores) / (1 + (len(scores) - 1) * max(alike, 0) ** 3)
+        score = np.average(scores, weights=counts[telling]) * np.sqrt(independent)
+        common *= score > -ndtri(_SHARED_ALARMS)
+    gain = 1 + UNDERSTATED / counts
     return gain * np.maximum(own, max(common, 0.0)) * np.sqrt(shape.variances)
 
 
@@ -61,6 +72,11 @@ def outlier_sizes(shape: Shape) -> np.ndarray:
     return np.where(2 * above < sizes, sizes, 0.0)
 
 
+def unseen_skews(counts: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """As `skew_sizes`, for what a pilot is too small to show."""
+    return np.where(counts < LEAST_PILOT, 2 * np.sqrt(variances), 0.0)
+
+
 def jump_sizes(shape: Shape) -> np.ndarray:
     """For outputs that seldom vary, the size of a departure, up or down, that may be yet to come.
 
@@ -71,11 +87,13 @@ def jump_sizes(shape: Shape) -> np.ndarray:
 
 
 def _normal_scores(shape: Shape) -> np.ndarray:
-    """D'Agostino's (1970) transformation of each skewness, which needs eight values."""
+    """D'Agostino's (1970) transformation of each skewness, or below eight values its z-score."""
     n = np.maximum(shape.counts, 8.0)
     scaled = shape.skews * np.sqrt((n + 1) * (n + 3) / (6 * (n - 2)))
     kurtosis = (
         3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
     )
     w = np.sqrt(2 * (kurtosis - 1)) - 1
-    return np.arcsinh(scaled * np.sqrt((w - 1) / 2)) / np.sqrt(np.log(w) / 2)
+    scores = np.arcsinh(scaled * np.sqrt((w - 1) / 2)) / np.sqrt(np.log(w) / 2)
+    few = np.maximum(shape.counts, 3.0)
+    return np.where(few < 8, shape.skews * np.sqrt((few + 1) * (few + 3) / (6 * (few - 2))), scores)

@@ -15,6 +15,7 @@ from rankselect._survival.areas import Area
 from rankselect._survival.crossing import Duel
 from rankselect._survival.kaplan_meier import Curve
 from rankselect._survival.logrank import logrank
+from rankselect._survival.pairing import Sample
 
 MOST_FOR_ALL_PAIRS = 12
 Row = dict[str, Any]
@@ -25,13 +26,22 @@ class Analysis:
     """Designs are numbered in the data's order. A success is to end by a time or, when maximizing,
     to last beyond it."""
 
-    names: tuple[str, ...]
+    sample: Sample
     curves: tuple[Curve, ...]
-    matrix: np.ndarray | None
     horizon: float
     deadline: float | None
     alpha: float
     maximize: bool
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.sample.data.names
+
+    @cached_property
+    def matrix(self) -> np.ndarray | None:
+        """Paired durations, a row for each design; infinite where censored."""
+        matrix, limit = self.sample.data.matrix, self.sample.limit
+        return None if matrix is None else np.where(matrix >= limit, np.inf, matrix)
 
     @cached_property
     def means(self) -> list[Area]:
@@ -70,7 +80,7 @@ class Analysis:
 
     def _p(self, a: int, b: int) -> float:
         if self.deadline is None:
-            return self._difference(a, b).p()
+            return self.difference(a, b).p()
         return float(self._duel(a, b).p(np.array([self.deadline]))[0])
 
     @cached_property
@@ -80,7 +90,7 @@ class Analysis:
             for curve, mean in zip(self.curves, self.means, strict=True)
         ]
 
-    def _difference(self, a: int, b: int) -> Area:
+    def difference(self, a: int, b: int) -> Area:
         if self.matrix is None:
             return self._comparable[a].minus(self._comparable[b])
         first, second = np.minimum(self.matrix[[a, b]], self.horizon)
@@ -91,7 +101,7 @@ class Analysis:
         return Duel(self.curves[a], self.curves[b], later)
 
     def pair(self, a: int, b: int) -> Row:
-        difference = self._difference(a, b)
+        difference = self.difference(a, b)
         low, high = difference.interval(self.alpha / self.family)
         return {
             "a": self.names[a],

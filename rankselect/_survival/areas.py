@@ -7,8 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from numpy.typing import ArrayLike
 
+from rankselect._stats.differences import moments
+from rankselect._stats.evidence import Evidence
+from rankselect._stats.interval import reach, t_quantile, t_tail, welch_freedom
+from rankselect._stats.shape import Shape
 from rankselect._survival.kaplan_meier import Curve
 
 LEAST_TAIL = 20
@@ -18,20 +22,16 @@ _FEW_EVENTS = 5
 
 @dataclass(frozen=True)
 class Area:
-    """An estimate, with the summed squares and cubes of the observations' influences on it."""
+    """An estimate, with the summed squares of the observations' influences on it."""
 
     mean: float
     squares: float
-    cubes: float
     df: float
 
     @classmethod
     def of_sample(cls, values: np.ndarray) -> Self:
-        if values.min() == values.max():
-            return cls(float(values[0]), 0.0, 0.0, len(values) - 1)
-        influence = (values - values.mean()) / len(values)
-        squares = influence * influence
-        return cls(float(values.mean()), squares.sum(), squares @ influence, len(values) - 1)
+        mean, variance = moments(values)
+        return cls(mean, variance * (len(values) - 1) / len(values) ** 2, len(values) - 1)
 
     @property
     def se(self) -> float:
@@ -39,50 +39,50 @@ class Area:
         return math.sqrt(self.squares)
 
     @property
-    def _variance(self) -> float:
+    def variance(self) -> float:
         return self.squares * (self.df + 1) / self.df if self.df > 0 else math.inf
 
     def minus(self, other: Area) -> Area:
         """The difference of independent estimates, with Welch's degrees of freedom."""
-        total, df = self._variance + other._variance, min(self.df, other.df)
+        total, df = self.variance + other.variance, min(self.df, other.df)
         if 0 < total < math.inf:
-            df = 1 / sum((area._variance / total) ** 2 / area.df for area in (self, other))
-        squares = total * df / (df + 1) if df > 0 else 0.0
-        return Area(self.mean - other.mean, squares, self.cubes - other.cubes, df)
+            df = float(welch_freedom(self.variance, self.df, other.variance, other.df))
+        return Area(self.mean - other.mean, total * df / (df + 1) if df > 0 else 0.0, df)
 
-    def interval(self, alpha: float) -> tuple[float, float]:
-        """The t interval, stretched on the side of the skew by Hall's transformation."""
+    def interval(self, alpha: float, leans: ArrayLike = (0.0, 0.0)) -> tuple[float, float]:
+        """The t interval. `leans` lengthen its lower and its upper side."""
         if self.df <= 0:
             return -math.inf, math.inf
-        t, skew = -float(stdtrit(self.df, alpha / 2)), abs(self._skew)
-        far = max(t, 3 / skew * (1 - math.cbrt(1 - skew * (t + skew / 6)))) if skew > 1e-6 else t
-        below, above = (t, far) if self._skew > 0 else (far, t)
-        sd = math.sqrt(self._variance)
-        return self.mean - below * sd, self.mean + above * sd
+        below, above = reach(t_quantile(self.df, alpha / 2), self.variance, leans).tolist()
+        return self.mean - below, self.mean + above
 
     def p(self) -> float:
-        """The smallest error rate at which the interval leaves out 0."""
+        """The smallest error rate at which the t interval leaves out 0."""
         if self.df <= 0 or self.squares == 0:
             return float(self.df <= 0 or self.mean == 0)
-        t, skew = abs(self.mean) / math.sqrt(self._variance), abs(self._skew)
-        if self.mean * self._skew < 0 and skew * t < 1e3:
-            t = min(t, max(0.0, t - skew * t**2 / 3 + skew**2 * t**3 / 27 - skew / 6))
-        return 2 * float(stdtr(self.df, -t))
-
-    @property
-    def _skew(self) -> float:
-        return self.cubes / self.se / self.squares if self.squares else 0.0
+        return 2 * float(t_tail(self.df, abs(self.mean) / math.sqrt(self.variance)))
 
 
 def area(curve: Curve, start: float, end: float) -> Area:
     """The area under the curve between two times; from 0, it is the restricted mean."""
+    mean, influences, counts = _influences(curve, start, end)
+    return Area(mean, float(counts @ influences**2), curve.n - 1)
+
+
+def pseudo_values(curve: Curve, start: float, end: float) -> np.ndarray:
+    """A value for each duration, ended or not, such that the area behaves as their mean does."""
+    mean, influences, counts = _influences(curve, start, end)
+    return mean + curve.n * influences.repeat(counts)
+
+
+def _influences(curve: Curve, start: float, end: float) -> tuple[float, np.ndarray, np.ndarray]:
+    """The area, how far each kind of observation moves it, and how many there are of each."""
     edges = np.clip(np.append(curve.times, np.inf), start, end)
     ahead = np.cumsum((curve.survival * np.diff(edges))[::-1])[::-1]
     pull = ahead / np.maximum(curve.at_risk - curve.events, 1)
     if_censored = np.cumsum(pull * curve.events / curve.at_risk)
-    influence = np.concatenate([if_censored, if_censored - pull])
-    squares = np.concatenate([curve.censored, curve.events]) * influence * influence
-    return Area(float(ahead[0]), float(squares.sum()), float(squares @ influence), curve.n - 1)
+    influences = np.concatenate([if_censored, if_censored - pull])
+    return float(ahead[0]), influences, np.concatenate([curve.censored, curve.events])
 
 
 def restricted_limits(
@@ -98,10 +98,10 @@ def for_comparing(curve: Curve, mean: Area, horizon: float, alpha: float) -> Are
 
     Otherwise a design of which none happened to end would count as known exactly.
     """
-    reach = mean.mean - _floor(curve, horizon, alpha)
-    if reach <= 0 or mean.df <= 0:
+    needed = mean.mean - _floor(curve, horizon, alpha)
+    if needed <= 0 or mean.df <= 0:
         return mean
-    squares = (reach / float(stdtrit(mean.df, alpha / 2))) ** 2 * mean.df / (mean.df + 1)
+    squares = (needed / float(t_quantile(mean.df, alpha / 2))) ** 2 * mean.df / (mean.df + 1)
     return replace(mean, squares=max(mean.squares, squares))
 
 
@@ -123,19 +123,17 @@ def tail_mean(
     edge = float(curve.quantile(share if shortest else 1 - share))
     if math.isnan(edge):
         return math.nan, math.nan, math.nan
-    if shortest:
-        part = area(curve, 0, edge)
-        excess, seen = part.mean - edge, curve.events[curve.times <= edge].sum()
-    else:
-        part = area(curve, edge, curve.last)
-        excess, seen = part.mean, curve.events[curve.times >= edge].sum()
-    tail = Area(
-        mean=edge + excess / share,
-        squares=part.squares / share**2,
-        cubes=part.cubes / share**3,
-        df=int(seen) - 1,
-    )
-    low, high = tail.interval(alpha) if seen >= LEAST_TAIL else (math.nan, math.nan)
+    span = (0, edge) if shortest else (edge, curve.last)
+    part = area(curve, *span)
+    seen = curve.events[curve.times <= edge if shortest else curve.times >= edge].sum()
+    excess = part.mean - edge if shortest else part.mean
+    tail = Area(edge + excess / share, part.squares / share**2, int(seen) - 1)
+    low, high = math.nan, math.nan
+    if seen >= LEAST_TAIL:
+        # A tail is always skewed, so its interval leans where others would be put in doubt.
+        evidence = Evidence(Shape.of([pseudo_values(curve, *span) / share]))
+        leans = [side(0).leans.get("skew", [0.0])[0] for side in (evidence.below, evidence.above)]
+        low, high = tail.interval(alpha, leans)
     if not shortest and curve.censored[curve.times >= edge].any():
         # The very longest durations may be the ones that were stopped, even if the curve ends at 0.
         return tail.mean if curve.known_until == math.inf else math.nan, low, math.inf

@@ -1,4 +1,4 @@
-"""Whether the designs' durations are paired, as they are under common random numbers."""
+"""From durations as read to independent ones, paired if the designs share random numbers."""
 
 from __future__ import annotations
 
@@ -7,38 +7,55 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._reading.layout.pairing import observations
+from rankselect._reading.layout.pairing import Observations, any_sorted, matched
 from rankselect._reading.layout.samples import Samples
 from rankselect._survival.durations import Durations
 
 
 @dataclass(frozen=True)
-class Pairing:
-    matrix: np.ndarray | None = None
-    """A row for each design and a column for each replication; infinite where censored."""
-    warnings: tuple[str, ...] = ()
+class Sample:
+    """The durations to analyse, lined up if they are paired, and which of them ended."""
+
+    data: Observations
+    ended: tuple[np.ndarray, ...]
+    limit: float | None
+    """The one time of all censoring: infinite without any, and None if it is scattered."""
+    by_row: bool = False
+    """Whether the durations are runs, each given by itself, so that copies and order tell."""
 
 
-def pair(durations: Durations, paired: bool | None) -> Pairing:
+def sample_of(durations: Durations, paired: bool | None) -> Sample:
+    limit = _common_limit(durations)
+    data = _paired(durations, paired, limit)
+    if any_sorted(ended.astype(float) for ended in durations.ended):
+        data = replace(data, in_order=False)
+    if limit is None or (data.matrix is None and not data.in_order):
+        return Sample(data, durations.ended, limit)  # field data, which come rounded and grouped
+    data = data.without_copies()
+    return Sample(data, tuple(values < limit for values in data.values), limit, by_row=True)
+
+
+def _paired(durations: Durations, paired: bool | None, limit: float | None) -> Observations:
     if paired not in (None, True, False):
         raise InputError(f"paired must be True, False or None, not {paired!r}.")
     samples = durations.samples
     repeats = _repeats(samples)
-    if paired is False or len(samples.names) == 1 or not (paired or samples.labels):
-        return Pairing(warnings=repeats)
-    limit = _common_limit(durations)
-    if repeats or not _matched(samples):
-        obstacle = "every design needs one duration for each of the same replications"
-    elif limit is None:
-        obstacle = "durations may be censored only at one common limit"
-    else:
-        found = observations(replace(samples, notes=()), paired)
-        if found.matrix is None:
-            return Pairing(warnings=found.warnings)
-        return Pairing(np.where(found.matrix >= limit, np.inf, found.matrix), found.warnings)
-    if paired:
-        raise InputError(f"The durations cannot be paired: {obstacle}. Do not ask to pair.")
-    return Pairing(warnings=repeats)
+    if paired is not False and len(samples.names) > 1 and (paired or samples.labels):
+        if repeats or not _same_replications(samples):
+            obstacle = "every design needs one duration for each of the same replications"
+        elif limit is None:
+            obstacle = "durations may be censored only at one common limit"
+        else:
+            return matched(samples, paired)
+        if paired:
+            raise InputError(f"The durations cannot be paired: {obstacle}. Do not ask to pair.")
+    return Observations(
+        samples.names,
+        samples.values,
+        samples.value_name,
+        warnings=(*samples.notes, *repeats),
+        in_order=not any_sorted(samples.values),
+    )
 
 
 def _repeats(samples: Samples) -> tuple[str, ...]:
@@ -51,7 +68,7 @@ def _repeats(samples: Samples) -> tuple[str, ...]:
     )
 
 
-def _matched(samples: Samples) -> bool:
+def _same_replications(samples: Samples) -> bool:
     sizes = {len(values) for values in samples.values}
     if len(sizes) > 1 or sizes == {1}:
         return False
@@ -59,7 +76,6 @@ def _matched(samples: Samples) -> bool:
 
 
 def _common_limit(durations: Durations) -> float | None:
-    """The one time, after every end, at which all censoring happens; infinite without any."""
     times, ended = np.concatenate(durations.samples.values), np.concatenate(durations.ended)
     if ended.all():
         return np.inf

@@ -14,6 +14,7 @@ from rankselect._present.result import Result
 from rankselect._present.text import percent
 from rankselect._survival import pictures, wording
 from rankselect._survival.analysis import Analysis, Row
+from rankselect._survival.claims import Doubts
 from rankselect._survival.fits import Fits, fit, obstacle
 from rankselect._survival.logrank import LogRank, logrank
 
@@ -33,14 +34,18 @@ class Survival(Result):
 
     warnings: tuple[str, ...]
     _analysis: Analysis
+    _doubts: Doubts
     _chance: float
     _fit_all: bool | None
     _reading: str
-    _value_name: str
 
     @property
     def answer(self) -> str:
-        return wording.answer(self._analysis, self._chance)
+        return wording.answer(self._analysis, self._doubts, self._chance)
+
+    @property
+    def provisional(self) -> bool:
+        return self._doubts.answer is not None
 
     @property
     def best(self) -> str:
@@ -216,7 +221,11 @@ class Survival(Result):
         return wording.assumptions(self._analysis)
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        analysis, name, leader = self._analysis, self._value_name, self._analysis.order[0]
+        analysis, name, leader = (
+            self._analysis,
+            self._analysis.sample.data.value_name,
+            self._analysis.order[0],
+        )
         kinds = {"curves": lambda ax: pictures.curves(ax, analysis, name)}
         if self._to_fit and not obstacle(analysis.curves[leader]):
             kinds["fits"] = lambda ax: pictures.fitted(ax, analysis, name, self._fits[leader])

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from rankselect import _checks
 from rankselect._errors import InputError
-from rankselect._present.text import listing, number, printable
-from rankselect._stats.skew import doubtful
+from rankselect._present.text import number, printable
+from rankselect._survival import wording
 from rankselect._survival.analysis import Analysis
+from rankselect._survival.claims import doubts_of
 from rankselect._survival.durations import load_durations
 from rankselect._survival.kaplan_meier import Curve
-from rankselect._survival.pairing import pair
+from rankselect._survival.pairing import sample_of
 from rankselect._survival.result import Survival
-
-_FEW_EVENTS = 10
 
 
 def survival(
@@ -70,13 +66,13 @@ def survival(
     horizon = None if horizon is None else _checks.positive(horizon, "horizon")
     columns = {"design": design, "value": value, "replication": replication}
     durations = load_durations(data, columns, event=event, censored=censored, limit=limit)
-    samples, pairing = durations.samples, pair(durations, paired)
-    curves = tuple(map(Curve.of, samples.values, durations.ended))
-    end = _horizon(samples.names, curves, horizon)
-    analysis = Analysis(samples.names, curves, pairing.matrix, end, deadline, alpha, maximize)
-    warnings = (*samples.notes, *pairing.warnings, *_cautions(analysis, samples.values))
-    warnings += _early_horizon(analysis) if horizon is None else ()
-    return Survival(warnings, analysis, chance, fits, durations.reading, samples.value_name)
+    sample = sample_of(durations, paired)
+    curves = tuple(map(Curve.of, sample.data.values, sample.ended))
+    end = _horizon(sample.data.names, curves, horizon)
+    analysis = Analysis(sample, curves, end, deadline, alpha, maximize)
+    doubts = doubts_of(analysis)
+    warnings = wording.warnings(analysis, doubts, horizon_given=horizon is not None)
+    return Survival(warnings, analysis, doubts, chance, fits, durations.reading)
 
 
 def _horizon(names: Sequence[str], curves: Sequence[Curve], given: float | None) -> float:
@@ -94,40 +90,3 @@ def _horizon(names: Sequence[str], curves: Sequence[Curve], given: float | None)
         # Under scattered censoring a curve's far end rests on few durations, even if it is 0.
         return min(curve.last for curve in curves)
     return min(known, max(curve.last for curve in curves))
-
-
-def _early_horizon(analysis: Analysis) -> tuple[str, ...]:
-    curves, horizon = analysis.curves, analysis.horizon
-    latest = min(*(curve.known_until for curve in curves), max(curve.last for curve in curves))
-    if latest <= horizon or sum(curve.at(horizon) > 0.5 for curve in curves) < 2:
-        return ()
-    return (
-        f"Means stop at {number(horizon, digits=12)}, where one design's data end, but most "
-        f"durations of others last longer. Try a --horizon up to {number(latest, digits=12)}.",
-    )
-
-
-def _cautions(analysis: Analysis, durations: Sequence[np.ndarray]) -> list[str]:
-    designs = list(zip(analysis.names, analysis.curves, strict=True))
-    cautions = []
-    if short := [name for name, c in designs if c.known_until < (analysis.deadline or -math.inf)]:
-        cautions.append(
-            f"The data of {listing(short)} end before the deadline with durations still running, "
-            "so only a bound on the chance is given. Observe for longer."
-        )
-    if few := [
-        n for n, c in designs if np.sum(c.events[c.times <= analysis.horizon]) < _FEW_EVENTS
-    ]:
-        cautions.append(
-            f"Fewer than {_FEW_EVENTS} durations of {listing(few)} ended by the horizon, so means, "
-            "their differences and log-rank tests are rough. Chances and quantiles still hold."
-        )
-    # Cochran's rule, of the durations as the restricted means see them.
-    capped = [np.minimum(values, analysis.horizon) for values in durations]
-    skews = doubtful(capped, independent=analysis.matrix is None)
-    if skewed := [n for n, skew in zip(analysis.names, skews, strict=True) if skew > 0]:
-        cautions.append(
-            f"The durations of {listing(skewed)} are few for so long a tail, so intervals of means "
-            "and their differences may be too narrow. Chances and quantiles still hold."
-        )
-    return cautions

@@ -7,12 +7,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from rankselect._present import doubts
 from rankselect._present.text import listing, number, percent, printable
 from rankselect._survival.analysis import MOST_FOR_ALL_PAIRS, Analysis, Row
 from rankselect._survival.areas import LEAST_TAIL
+from rankselect._survival.claims import Doubts
 from rankselect._survival.crossing import DEADLINES
 from rankselect._survival.fits import Fits, obstacle, strays
 from rankselect._survival.logrank import LogRank
+
+_FEW_EVENTS = 10
 
 
 def share(value: float) -> str:
@@ -32,10 +36,67 @@ def mean_name(analysis: Analysis) -> str:
     return "mean" if analysis.unrestricted else f"mean{restriction}"
 
 
-def answer(analysis: Analysis, chance: float) -> str:
-    if analysis.deadline is not None:
-        return _deadline_answer(analysis, analysis.deadline) + _crossing_clause(analysis)
-    return _mean_answer(analysis, chance) + _crossing_clause(analysis)
+def answer(analysis: Analysis, found: Doubts, chance: float) -> str:
+    if found.answer:
+        several = len(analysis.names) > 1
+        verdict = doubts.provisional(_finding(analysis), found.answer, several=several)
+    elif analysis.deadline is not None:
+        verdict = _deadline_answer(analysis, analysis.deadline)
+    else:
+        verdict = _mean_answer(analysis, chance, with_interval=not found.interval)
+    return verdict + ("" if found.fault else _crossing_clause(analysis))
+
+
+def _finding(analysis: Analysis) -> str:
+    """What the data seem to say, without a confidence."""
+    if analysis.deadline is None:
+        mean = _precise(analysis.restricted_mean(analysis.order[0]), "mean")
+        restriction = f" (restricted to {number(analysis.horizon, digits=7)})"
+        figure = f"a mean of {mean}{restriction * (not analysis.unrestricted)}"
+    else:
+        met = analysis.chance(analysis.order[0], analysis.deadline)["chance"]
+        size = "an unknown" if math.isnan(met) else f"a {share(met)}"
+        figure = f"{size} chance to {succeed(analysis)}"
+    if len(analysis.names) == 1:
+        return f"the data give {figure}"
+    rivals = f", ahead of {_rivals(analysis)} by no clear margin" * (len(analysis.contenders) > 1)
+    return f"{_leader(analysis)} leads with {figure}{rivals}"
+
+
+def warnings(analysis: Analysis, found: Doubts, *, horizon_given: bool) -> tuple[str, ...]:
+    return (
+        *analysis.sample.data.warnings,
+        *_cautions(analysis),
+        *doubts.warnings(found.answer, found.fault, analysis.names),
+        *(() if horizon_given else _early_horizon(analysis)),
+    )
+
+
+def _early_horizon(analysis: Analysis) -> tuple[str, ...]:
+    curves, horizon = analysis.curves, analysis.horizon
+    latest = min(*(curve.known_until for curve in curves), max(curve.last for curve in curves))
+    if latest <= horizon or sum(curve.at(horizon) > 0.5 for curve in curves) < 2:
+        return ()
+    return (
+        f"Means stop at {number(horizon, digits=12)}, where one design's data end, but most "
+        f"durations of others last longer. Try a --horizon up to {number(latest, digits=12)}.",
+    )
+
+
+def _cautions(analysis: Analysis) -> list[str]:
+    designs = list(zip(analysis.names, analysis.curves, strict=True))
+    cautions = []
+    if short := [name for name, c in designs if c.known_until < (analysis.deadline or -math.inf)]:
+        cautions.append(
+            f"The data of {listing(short)} end before the deadline with durations still running, "
+            "so only a bound on the chance is given. Observe for longer."
+        )
+    if few := [n for n, c in designs if c.events[c.times <= analysis.horizon].sum() < _FEW_EVENTS]:
+        cautions.append(
+            f"Fewer than {_FEW_EVENTS} durations of {listing(few)} ended by the horizon, so means, "
+            "their differences and log-rank tests are rough. Chances and quantiles still hold."
+        )
+    return cautions
 
 
 def _span(analysis: Analysis, low: str, high: str) -> str:
@@ -70,10 +131,10 @@ def _deadline_answer(analysis: Analysis, deadline: float) -> str:
     )
 
 
-def _mean_answer(analysis: Analysis, chance: float) -> str:
+def _mean_answer(analysis: Analysis, chance: float, *, with_interval: bool) -> str:
     leader, row = _leader(analysis), analysis.restricted_mean(analysis.order[0])
     mean, low, high = (_precise(row, key) for key in ("mean", "low", "high"))
-    figure = f"{mean_name(analysis)} is {mean} {_span(analysis, low, high)}"
+    figure = f"{mean_name(analysis)} is {mean}" + f" {_span(analysis, low, high)}" * with_interval
     if len(analysis.names) == 1:
         time = analysis.promise(0, chance)["time"]
         verb = "last at least" if analysis.maximize else "finish by"  # many may end at that time
@@ -177,6 +238,7 @@ def fit_notes(analysis: Analysis, fits: Mapping[int, Fits]) -> list[str]:
 
 def assumptions(analysis: Analysis) -> list[str]:
     lines = ["The durations of each design are independent, and all from one distribution."]
+    lines.append("Means are close to jointly normal. Chances and quantiles need no such shape.")
     if any(curve.censored.any() for curve in analysis.curves):
         lines.append("Being censored says nothing about how much longer a duration would have run.")
     if len(analysis.names) > 1:

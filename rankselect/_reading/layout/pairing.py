@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -12,7 +14,9 @@ from scipy.special import gammaln
 from rankselect._errors import InputError
 from rankselect._present.names import called, designs
 from rankselect._present.text import plural
+from rankselect._stats import dependence
 from rankselect._stats.contrasts import Contrasts, Independent, Paired
+from rankselect._stats.evidence import Evidence, is_binary
 
 if TYPE_CHECKING:
     from rankselect._reading.layout.samples import Samples
@@ -20,6 +24,8 @@ if TYPE_CHECKING:
 # Pairing discards what a pair does not share, so it is chosen only when that is little.
 _NEARLY_ALL = 0.8
 _FORCE = "paired=True (--paired)"
+# Benchmarks are listed by size or family, so neighbours are alike though they are independent.
+_LISTED = re.compile("inst|problem|bench|data.?set|case|file|graph|task", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,14 +40,15 @@ class Observations:
     why_unpaired: str = ""
     averaged: bool = False
     warnings: tuple[str, ...] = ()
+    in_order: bool = True
+    """Whether the values may be in the order in which they were run."""
+    summarised: bool = False
+    """Whether the values only stand in for a count, a mean and a spread."""
 
     @cached_property
     def binary(self) -> bool:
         """Whether every value is 0 or 1 (or, negated, 0 or −1)."""
-        return any(
-            all(((sample == 0) | (sample == one)).all() for sample in self.values)
-            for one in (1, -1)
-        )
+        return is_binary(self.values)
 
     def contrasts(self, sign: int) -> Contrasts:
         """The differences between designs, of the values times `sign`."""
@@ -49,11 +56,46 @@ class Observations:
             return Independent([sign * sample for sample in self.values], discrete=self.binary)
         return Paired(sign * self.matrix, discrete=self.binary)
 
+    def evidence(self, sign: int, *, significant: bool, pilot: bool = False) -> Evidence:
+        """The check of the values times `sign`."""
+        return Evidence.of(
+            [sign * sample for sample in self.values],
+            None if self.matrix is None else sign * self.matrix,
+            binary=self.binary,
+            significant=significant,
+            in_order=self.in_order,
+            pilot=pilot,
+        )
+
     def warn(self, warning: str) -> Observations:
         return replace(self, warnings=(*self.warnings, warning))
 
+    def without_copies(self) -> Observations:
+        """Each replication once. Of paired designs, only whole replications count as copies."""
+        matrix = self.matrix
+        if matrix is None:
+            masks = dependence.originals(self.values)
+        else:
+            kept = dependence.original_columns(matrix)
+            masks, matrix = [kept[~np.isnan(row)] for row in matrix], matrix[:, kept]
+        copied = [name for name, mask in zip(self.names, masks, strict=True) if not mask.all()]
+        if not copied:
+            return self
+        values = tuple(sample[mask] for sample, mask in zip(self.values, masks, strict=True))
+        before, after = (sum(map(len, samples)) for samples in (self.values, values))
+        warning = (
+            f"Left out {before - after:,} of the {before:,} values, as exact copies of other "
+            f"replications of {designs(copied)}. Look for a repeated seed, or rows pasted twice."
+        )
+        return replace(self, values=values, matrix=matrix, warnings=(warning, *self.warnings))
+
 
 def observations(samples: Samples, paired: bool | None) -> Observations:
+    """The samples as `matched` gives them, without replications that are copies."""
+    return matched(samples, paired).without_copies()
+
+
+def matched(samples: Samples, paired: bool | None) -> Observations:
     """Average the repeats of a label, then pair as asked or, for None, as the labels allow."""
     if paired not in (None, True, False):
         raise InputError(f"paired must be True, False or None, not {paired!r}.")
@@ -65,6 +107,8 @@ def observations(samples: Samples, paired: bool | None) -> Observations:
         samples.replication_name or "replication",
         averaged=sum(map(len, values)) < sum(map(len, samples.values)),
         warnings=tuple(samples.notes),
+        in_order=not (_LISTED.search(samples.replication_name or "") or any_sorted(values)),
+        summarised=samples.summarised,
     )
     _check(data)
     if len(values) == 1:
@@ -183,6 +227,11 @@ def _sorted(matrix: np.ndarray) -> bool:
     if len(chances) < 2:
         return False
     return bool(chances.max() < 0.1 or (chances * len(chances) < 0.01).sum() >= 2)
+
+
+def any_sorted(samples: Iterable[np.ndarray]) -> bool:
+    """Whether one is in order, beyond luck. A table sorted by it has lost the order of the runs."""
+    return any(_chance_of_order(sample) < 0.001 for sample in samples if len(sample) > 1)
 
 
 def _chance_of_order(values: np.ndarray) -> float:

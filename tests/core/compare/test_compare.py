@@ -1,5 +1,4 @@
 import json
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -178,37 +177,6 @@ def test_two_ranked_designs_need_what_the_sign_test_needs(n):
 
     least = int(stats.binom.isf(0.05, n, 0.5)) + 1
     assert clear(min(least + 1, n)) and not clear(least - 1)
-
-
-def test_skewed_differences_are_warned_of():
-    data = normal([0], n=30, sd=50)
-    data["b"] = data["a"] + np.random.default_rng(1).lognormal(0, 1.5, 30)
-    assert "differences from the best are skewed" in rs.compare(data, paired=True).warnings[0]
-
-
-@pytest.mark.parametrize("paired", [True, False])
-def test_noisy_skewed_rivals_seldom_oust_the_best(paired):
-    """Plain t tests keep the best in 86% of these experiments."""
-    rng, case = np.random.default_rng(0), study.SKEWED["exponential: sd 1, 4, 4, 4, n 30"]
-    results = (rs.compare(study.draw(case, rng), paired=paired) for _ in range(300))
-    assert holds(sum("0" in result.contenders for result in results), 300, 0.95)
-
-
-@pytest.mark.parametrize("paired", [True, False])
-def test_skew_lengthens_only_its_own_side(paired):
-    rng = np.random.default_rng(0)
-    data = {"a": rng.normal(0, 0.1, 60), "b": rng.lognormal(size=60)}
-    test = stats.ttest_rel if paired else partial(stats.ttest_ind, equal_var=False)
-    plain = test(data["b"], data["a"]).confidence_interval()
-    result = rs.compare(data, paired=paired)
-    pair = result.pairs.iloc[0]
-    assert pair.low == pytest.approx(plain.low) and pair.high > plain.high + 0.05
-    assert "allow for skew" in str(result) and "skew" not in str(rs.compare(normal([0, 1])))
-    mirror = rs.compare({k: -x for k, x in data.items()}, paired=paired, maximize=True).pairs
-    assert (mirror.low[0], mirror.high[0]) == pytest.approx((-pair.high, -pair.low))
-    # With the stretched end moved to 0, the p-value is the error rate.
-    moved = rs.compare(data | {"b": data["b"] - pair.high}, paired=paired)
-    assert moved.pairs.p[0] == pytest.approx(0.05)
 
 
 def test_json_of_many_designs_keeps_the_pairs_with_the_best():

@@ -4,7 +4,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from analysis.compare_welch import worst_rate
-from rankselect._stats import ranks, skew
+from rankselect._stats import ranks
 from rankselect._stats.differences import difference
 from rankselect._stats.dunnett import Dunnett
 
@@ -69,17 +69,3 @@ def test_friedman_with_ties_matches_scipy():
 def test_holm_matches_statsmodels():
     p = np.random.default_rng(0).random(20) ** 4
     assert ranks.holm(p) == pytest.approx(multipletests(p, method="holm")[1])
-
-
-def test_skew_is_flagged_often_when_real_and_seldom_when_not():
-    rng = np.random.default_rng(0)
-    sample = rng.exponential(size=20)
-    assert skew.skewness(sample) == pytest.approx(stats.skew(sample, bias=False))
-
-    def flagged(draw):
-        return np.mean(
-            [skew.doubtful(draw(size=(4, 12)), independent=True).any() for _ in range(200)]
-        )
-
-    assert flagged(rng.exponential) > 0.8
-    assert flagged(rng.normal) < 0.1

@@ -100,7 +100,8 @@ def test_direction_and_offset_do_not_matter(goal, paired):
 )
 @pytest.mark.parametrize("paired", [True, False])
 def test_constants_need_nothing_but_equal_outcomes_do(goal, paired):
-    assert rs.plan({"a": [2] * 4, "b": [3] * 4}, paired=paired, **goal).answer.startswith("No more")
+    fixed = rs.plan({"a": [2] * 4, "b": [3] * 4}, paired=paired, **goal)
+    assert fixed.total == 0 and fixed.provisional and "fixed seed" in fixed.answer
     assert (
         min(rs.plan({"a": [0] * 4, "b": [1] * 4}, paired=paired, **goal).additional.values()) > 50
     )

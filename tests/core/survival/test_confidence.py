@@ -62,12 +62,6 @@ def test_pairing_finds_what_independent_tests_miss():
     assert not rs.survival(np.sort(rows, axis=0)).paired
 
 
-def test_few_skewed_durations_draw_a_warning():
-    rng = np.random.default_rng(0)
-    result = rs.survival({"few": rng.lognormal(size=15), "many": rng.lognormal(size=5000)})
-    assert any("durations of few are few" in warning for warning in result.warnings)
-
-
 def test_a_few_durations_that_all_outlast_the_limit_are_not_exact():
     """One sample of 20 in three from the same law would have no end before the limit."""
     many = np.random.default_rng(0).exponential(20, 2000)

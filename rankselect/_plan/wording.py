@@ -1,0 +1,124 @@
+"""A plan in plain sentences."""
+
+from rankselect._plan.goals import ASSURANCE, Need
+from rankselect._plan.pilot import Pilot
+from rankselect._present import doubts
+from rankselect._present.names import designs
+from rankselect._present.text import number, percent, plural
+from rankselect._stats.tails import LEAST_PILOT
+
+
+def answer(pilot: Pilot, need: Need) -> str:
+    more = (need.totals - pilot.counts).tolist()
+    each = f" ({more[0]:,} of each design)" if len(set(more)) == 1 and len(more) > 1 else ""
+    count = f"{plural(sum(more), 'more replication')}{each}" if any(more) else ""
+    if need.doubt is None:
+        start = f"Run {count}" if count else "No more replications are needed"
+        return f"{start} {_promise(pilot, need)}."
+    finding = f"the pilot calls for {count or 'no more replications'} {_aim(need)}"
+    then = ""
+    if need.doubt.runs:
+        each = " of each design" * (len(more) > 1)
+        then = f"Bring the pilot to about {need.doubt.runs:,} replications{each}, and plan again."
+    return doubts.provisional(finding, need.doubt, then=then)
+
+
+def _aim(need: Need) -> str:
+    """The goal, without its confidence."""
+    goal = need.goal
+    if goal.kind == "budget":
+        return "as below"
+    if goal.kind != "delta":
+        width = percent(goal.size) if goal.kind == "relative" else f"±{number(goal.size)}"
+        return f"to know each mean to within {width}"
+    if goal.power is None:
+        return f"to pick the best design, if it leads by {number(goal.size)} or more"
+    return f"to detect a difference of {number(goal.size)}"
+
+
+def _promise(pilot: Pilot, need: Need) -> str:
+    level, power = percent(need.goal.confidence), need.goal.power
+    if power is not None:
+        return f"{_aim(need)} with {percent(power)} power, at {level} confidence over all pairs"
+    if need.split is None:
+        return f"{_aim(need)}, with {level} confidence"
+    before, after = (_rough(need.split.chance(counts)) for counts in (pilot.counts, need.totals))
+    subject = "the estimated chance of picking the best"
+    if before == after:
+        return f"as below, though {subject} is {before} with or without them"
+    return f"to take {subject} from {before} to {after}"
+
+
+def _rough(chance: float) -> str:
+    if not 0.01 <= chance <= 0.999:
+        return "over 99.9%" if chance > 0.5 else "under 1%"
+    return percent(round(chance, 3 if chance > 0.98 else 2))
+
+
+def warnings(pilot: Pilot, need: Need) -> tuple[str, ...]:
+    data = pilot.data
+    lines = [*data.warnings, *doubts.never_vary(data.names, data.values, binary=data.binary)]
+    lines += doubts.warnings(need.doubt, pilot.evidence.fault(), data.names)
+    if pilot.counts.min() < LEAST_PILOT:
+        lines.append(
+            f"A pilot of {pilot.counts.min()} replications knows the variance only roughly, so the "
+            f"counts may be far from what is needed. Bring each design to {LEAST_PILOT} or more "
+            "and plan again."
+        )
+    if need.goal.kind == "relative" and (vague := pilot.named(abs(pilot.means) < 5 * pilot.errors)):
+        lines.append(
+            f"The pilot barely knows the size of the mean for {designs(vague)}, so "
+            "the count may be far off. Run part of it and plan again, or give a half-width."
+        )
+    return tuple(lines)
+
+
+def notes(pilot: Pilot, need: Need) -> list[str]:
+    lines, runs_more = [], (need.totals > pilot.counts).any()
+    if need.paired and runs_more:
+        lines.append(
+            "The plan relies on pairing: give each replication the same random numbers in every "
+            "design that runs it."
+        )
+    if need.doubt is None and need.cautious is not None and (need.cautious > pilot.counts).any():
+        lines.append(
+            "The intervals that compare then prints will be about that wide. For a "
+            f"{percent(ASSURANCE)} chance that one is no wider, run its cautious number in all."
+        )
+    if need.goal.kind == "delta" and need.goal.power is None and runs_more:
+        lines.append("Then take the design with the best mean.")
+        lines.append(
+            "With a simulator at hand, select drops designs that fall behind, and needs fewer."
+        )
+    if need.split is not None and need.doubt is None:
+        even = _rough(need.split.chance(pilot.counts + need.goal.size / len(pilot.counts)))
+        lines.append(
+            f"An equal split would give {even}. These chances take the pilot's means as right, so "
+            "they are a guide, not a guarantee: spend in steps, and plan again after each."
+        )
+    if need.split is not None and need.paired:
+        lines.append("Afterwards compare with paired=True (--paired), as the counts will differ.")
+    return lines
+
+
+def assumptions(need: Need) -> list[str]:
+    return [
+        "The new replications come from the same model as the pilot's, and are added to them.",
+        "Replications are independent, and the designs' outputs close to jointly normal.",
+        _method(need),
+    ]
+
+
+def _method(need: Need) -> str:
+    if not need.goal.compares:
+        return "Counts follow Stein's two-stage rule. The confidence is for each mean alone."
+    if need.split is not None:
+        return (
+            f"The split is OCBA's{', on the differences from the best' * need.paired}. The chances "
+            "treat each true mean as normal about the pilot's, with the pilot's variance."
+        )
+    if need.goal.power is not None:
+        return "The power is for each pair alone, averaged over what the true variances may be."
+    if need.paired:
+        return "Counts follow Clark and Yang's two-stage rule, for the noisiest difference."
+    return "Counts follow Rinott's two-stage rule."
