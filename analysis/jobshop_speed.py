@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from analysis import jobshop_simpy
-from analysis._study import MODELS, table, timed, verdict
+from analysis._study import MODELS, table, timed
 from rankselect_solvers import jobshop
 from rankselect_solvers._shared.distributions import Distribution
 from rankselect_solvers.jobshop.running import run
 
 JOBS = {"default": 1_000, "sim": 800, "nested": 200}
-MOST_MILLISECONDS = {"sim": 10, "nested": 100}
 
 
 def simpy_rate(model: jobshop.Model, rule: str, jobs: int) -> float:
@@ -41,7 +40,7 @@ def event_rows(model: jobshop.Model, scale: float) -> Iterator[list[str]]:
         slow = max(simpy_rate(model, rule, int(10_000 * scale)) for _ in range(3))
         fast = max(compiled_rate(model, rule, int(500_000 * scale)) for _ in range(3))
         ratio = fast / slow
-        yield [rule, f"{slow:,.0f}", f"{fast:,.0f}", f"{ratio:.0f}×", verdict(ratio >= 50)]
+        yield [rule, f"{slow:,.0f}", f"{fast:,.0f}", f"{ratio:.0f}×"]
 
 
 def decision_rows(model: jobshop.Model, scale: float) -> Iterator[list[object]]:
@@ -51,10 +50,8 @@ def decision_rows(model: jobshop.Model, scale: float) -> Iterator[list[object]]:
             found = jobshop.solve(model, method=method, **options)
             times = 1000 * found._trials[0].decision_times
             figures = [times.mean(), np.quantile(times, 0.99), times.max()]
-            most = MOST_MILLISECONDS.get(method)
-            target = f"{most} ms: {verdict(figures[1] <= most)}" if most else ""
             counts = f"{times.size:,}", f"{found.spent / times.size:,.0f}"
-            yield [method, objective, *counts, *(f"{figure:.1f}" for figure in figures), target]
+            yield [method, objective, *counts, *(f"{figure:.1f}" for figure in figures)]
 
 
 def main() -> None:
@@ -66,12 +63,12 @@ def main() -> None:
     jobshop.solve(model, method="sim", jobs=10, runs=1)  # compiles
     table(
         "Events per second (releases, ends of steps, failures and repairs), best of three",
-        ["rule", "SimPy", "compiled", "ratio", "50×"],
+        ["rule", "SimPy", "compiled", "ratio"],
         event_rows(model, args.scale),
     )
     table(
         "Milliseconds for a decision, at the default budgets",
-        ["method", "objective", "decisions", "look-aheads", "mean", "99%", "slowest", "99% within"],
+        ["method", "objective", "decisions", "look-aheads", "mean", "99%", "slowest"],
         decision_rows(model, args.scale),
     )
 

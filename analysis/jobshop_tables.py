@@ -1,4 +1,7 @@
-"""Tables 1 and 2 of Xie, Zhang and Rose on our shop, and look-aheads on static instances.
+"""Tables 1 and 2 of Xie, Zhang and Rose on our shop: look-aheads against plain rules.
+
+The paper's baselines are fifo, spt, spt+ and odd, and never a setup rule. So `sim` and `nested`
+run on fifo, against those four, and the look-aheads on `setup` run against that rule.
 
 Every allowance is in look-aheads, so the figures depend on the seed alone. All methods meet the
 same jobs, and a shorter run is the beginning of a longer one, so any two can be paired.
@@ -11,104 +14,71 @@ from pathlib import Path
 import numpy as np
 
 import rankselect as rs
-from analysis._study import MODELS, table, verdict
+from analysis._study import MODELS, table
 from rankselect_solvers import jobshop
 from rankselect_solvers.jobshop.layout import RULES
 
-ROOT = Path(__file__).parent.parent
-OPTIMA = {"ft06": 55, "ft10": 930, "la01": 666, "la16": 945}
-TITLES = {"cycle-time": "Table 1: cycle time", "tardiness": "Table 2: weighted tardiness"}
-LOOKING = ("sim", "nested", "default")
+EXAMPLE = Path(__file__).parent.parent / "docs" / "examples" / "jobshop.toml"
+OBJECTIVES = ("cycle-time", "tardiness")
+BASELINES = ("fifo", "spt", "spt+", "odd", "setup")
+RULE_JOBS, WARMUP = 100_000, 50  # runs of look-aheads are too short to show their own warm-up
+JOBS = {
+    ("sim", "fifo"): 1000,
+    ("nested", "fifo"): 300,
+    ("sim", "setup"): 1000,
+    ("default", "setup"): 1500,
+}
 
 
-def means(found: jobshop.Solution, objective: str, jobs: slice, product: int | None = None):
-    """Each run's mean over some of its jobs."""
-    rows = [(run.series(objective)[jobs], run.products[jobs]) for run in found._runs]
-    return np.array([v.mean() if product is None else v[p == product].mean() for v, p in rows])
+def difference(a: jobshop.Solution, b: jobshop.Solution) -> str:
+    jobs = slice(WARMUP, min(len(each._runs[0].products) for each in (a, b)))
+    first, second = (
+        np.array([run.series(each.objective)[jobs].mean() for run in each._runs]) for each in (a, b)
+    )
+    found = rs.Estimate.of(first - second)
+    return f"{found.mean:+.3f} ± {found.half_width:.3f}"
 
 
-def shown(estimate: rs.Estimate) -> str:
-    return f"{estimate.mean:.3f} ± {estimate.half_width:.3f}"
+def report(model: jobshop.Model, scale: float, **options: object) -> None:
+    rules = {r: jobshop.solve(model, method=r, jobs=RULE_JOBS, **options) for r in RULES}
+    title = f"{options['objective']}, in hours, with 95% intervals from {options['runs']} runs"
+    table(f"Plain rules: {title}", RULES, [[each.estimate for each in rules.values()]])
+    found = {}
+
+    def rows() -> Iterator[list[object]]:
+        for (method, base), jobs in JOBS.items():
+            jobs = WARMUP + int(scale * (jobs - WARMUP))
+            mine = jobshop.solve(model, method=method, base=base, jobs=jobs, **options)
+            found[method, base] = mine
+            yield [method, base, jobs, *(difference(mine, rules[rule]) for rule in BASELINES)]
+
+    table(
+        "Look-aheads less each rule, on the same jobs",
+        ["method", "base", "jobs", *BASELINES],
+        rows(),
+    )
+    print(f"\nnested less sim: {difference(found['nested', 'fifo'], found['sim', 'fifo'])}")
 
 
-class Experiment:
-    """All methods on one shop and objective."""
-
-    def __init__(self, model: jobshop.Model, objective: str, lengths: dict[str, int], **options):
-        self.model, self.objective, self.lengths = model, objective, lengths
-        self.found = {
-            method: jobshop.solve(model, method=method, objective=objective, jobs=jobs, **options)
-            for method, jobs in lengths.items()
-        }
-        self.best_rule = min(RULES, key=lambda rule: self.found[rule].estimate.mean)
-        # Runs of look-aheads are too short to show their warm-up, so they take the best rule's.
-        pilot = jobshop.solve(model, method=self.best_rule, jobs=1_000, runs=30, rng=0)
-        self.cut = rs.warmup([run.cycle_times for run in pilot._runs], method="mser5").cut
-
-    def difference(self, a: str, b: str) -> rs.Estimate:
-        jobs = slice(self.cut, min(self.lengths[a], self.lengths[b]))
-        first, second = (means(self.found[method], self.objective, jobs) for method in (a, b))
-        return rs.Estimate.of(first - second)
-
-    def rows(self) -> Iterator[list[object]]:
-        for method, found in self.found.items():
-            jobs = slice(found.cut if method in RULES else self.cut, None)
-            products = [*range(len(self.model.products)), None]
-            cells = [shown(rs.Estimate.of(means(found, self.objective, jobs, p))) for p in products]
-            gap = shown(self.difference(method, self.best_rule)) * (method != self.best_rule)
-            yield [method, f"{self.lengths[method]:,}", *cells, gap]
-
-    def report(self, title: str) -> None:
-        header = ["method", "jobs a run", *self.model.products, "all", f"minus {self.best_rule}"]
-        table(title, header, self.rows())
-        gap, base = self.difference("default", self.best_rule), self.found["default"].design["rule"]
-        print(f"\nLook-aheads follow {base}, and lose their first {self.cut} jobs as warm-up.")
-        print(f"The default beats the best rule with 95% confidence: {verdict(gap.high < 0)}.")
-        if "nested" in self.found:
-            gap = self.difference("nested", "sim")
-            word = "better" if gap.high < 0 else "worse" if gap.low > 0 else "no difference shown"
-            print(f"nested minus sim, on the same jobs: {shown(gap)} ({word}).", flush=True)
-
-
-def static_rows(folder: Path) -> Iterator[list[object]]:
-    for name, optimum in OPTIMA.items():
-        model = jobshop.load(folder / f"{name}.txt")
-        spans = {
-            (method, rule): jobshop.solve(model, method=method, base=rule).estimate.mean
-            for rule in RULES
-            for method in (rule, *LOOKING)
-        }
-        never_worse = all(span <= spans[rule, rule] for (_, rule), span in spans.items())
-        rule = jobshop.solve(model).design["rule"]
-        found = [f"{spans[method, rule]:g}" for method in LOOKING]
-        yield [name, optimum, f"{spans[rule, rule]:g} ({rule})", *found, verdict(never_worse)]
+def check_on_the_example(scale: float, **options: object) -> None:
+    """The default's constants were tuned on the other shop."""
+    model, jobs = jobshop.load(EXAMPLE), WARMUP + int(scale * 750)
+    mine = jobshop.solve(model, jobs=jobs, **options)
+    rule = jobshop.solve(model, method=mine.design["rule"], jobs=jobs, **options)
+    print(f"default less {rule.method} on the example shop: {difference(mine, rule)}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", type=Path, default=MODELS / "shop.toml")
-    parser.add_argument("--instances", type=Path, help="a folder with OR-Library's ft06.txt, ...")
     parser.add_argument("--runs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=2018)
-    parser.add_argument("--rule-jobs", type=int, default=100_000)
-    parser.add_argument("--default-jobs", type=int, default=2_000)
-    parser.add_argument("--sim-jobs", type=int, default=700)
-    parser.add_argument("--nested-jobs", type=int, default=250)
+    parser.add_argument("--scale", type=float, default=1.0, help="of the look-aheads' runs")
     args = parser.parse_args()
-    if args.instances:
-        header = ["instance", "optimum", "best rule", *LOOKING, "never worse, on any base rule"]
-        table("Makespans of static instances", header, static_rows(args.instances))
-    options = {"runs": args.runs, "rng": args.seed}
-    plain = dict.fromkeys(RULES, args.rule_jobs)
-    looking = dict(zip(LOOKING, (args.sim_jobs, args.nested_jobs, args.default_jobs), strict=True))
-    for objective, title in TITLES.items():
-        experiment = Experiment(jobshop.load(args.model), objective, plain | looking, **options)
-        experiment.report(f"{title}, in hours, with 95% intervals from {args.runs} runs")
-    joinery = jobshop.load(ROOT / "docs" / "examples" / "jobshop.toml")
-    for objective in TITLES:
-        lengths = plain | {"default": args.default_jobs // 2}
-        experiment = Experiment(joinery, objective, lengths, **options)
-        experiment.report(f"The example shop, on which nothing was tuned: {objective}")
+    for objective in OBJECTIVES:
+        options = {"objective": objective, "runs": args.runs, "rng": args.seed}
+        report(jobshop.load(args.model), args.scale, **options)
+        check_on_the_example(args.scale, **options)
 
 
 if __name__ == "__main__":
