@@ -70,6 +70,9 @@ def specs(table: rs.Table, columns: dict[str, str]) -> list[Any]:
 
 def operation(rows: Sequence[tuple[Any, str]]) -> Distribution:
     """From each row's spec and place. Several rows for one operation are its observed times."""
+    for spec, place in rows:
+        if spec != spec:
+            raise rs.InputError(f"{place} needs a time.")
     each = [distribution(spec, f"{place}: time") for spec, place in rows]
     if len(each) == 1:
         return each[0]

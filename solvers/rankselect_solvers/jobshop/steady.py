@@ -12,6 +12,7 @@ import pandas as pd
 
 import rankselect as rs
 from rankselect.plugin import COLOURS, label, listing, number, percent, plural, printable
+from rankselect_solvers._shared import doubts
 from rankselect_solvers.jobshop.dispatcher import Policy
 from rankselect_solvers.jobshop.model import Model
 from rankselect_solvers.jobshop.running import Run
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WIDE = 0.05  # of the mean cycle time; see analysis/jobshop_confidence.py
+
+Ground = rs.Warmup | rs.Estimate | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,12 +63,16 @@ class SteadySolution(Solution):
     def cut(self) -> int:
         return self._cut
 
-    @cached_property
+    @property
     def estimate(self) -> rs.Estimate:
+        return self._headline[0]
+
+    @cached_property
+    def _headline(self) -> tuple[rs.Estimate, Ground]:
         return self._estimate(self.objective, None)
 
-    def _estimate(self, objective: str, product: int | None) -> rs.Estimate:
-        """`warmup`'s interval, which allows for skew, where it gives one; else a t interval."""
+    def _estimate(self, objective: str, product: int | None) -> tuple[rs.Estimate, Ground]:
+        """`warmup`'s interval where it gives one, else a t interval; and the core's result."""
         parts = [
             run.series(objective)[self.cut :][
                 slice(None) if product is None else run.products[self.cut :] == product
@@ -75,13 +82,13 @@ class SteadySolution(Solution):
         values = np.concatenate(parts)
         mean = float(values.mean()) if values.size else np.nan
         if not self.steady or min(map(len, parts)) < 2:
-            return rs.Estimate(mean, -np.inf, np.inf, len(parts))
+            return rs.Estimate(mean, -np.inf, np.inf, len(parts)), None
         if not values.any() and self._may_be_late(product):  # none seen is not none possible
-            return rs.Estimate(0.0, 0.0, np.inf, len(parts))
-        (found,) = rs.warmup(parts, cut=0, confidence=self.confidence).estimates.values()
-        if found is None:
-            found = rs.Estimate.of([part.mean() for part in parts], confidence=self.confidence)
-        return replace(found, low=max(found.low, 0.0))
+            return rs.Estimate(0.0, 0.0, np.inf, len(parts)), None
+        level = rs.warmup(parts, cut=0, confidence=self.confidence)
+        (own,) = level.estimates.values()
+        found = own or rs.Estimate.of([part.mean() for part in parts], confidence=self.confidence)
+        return replace(found, low=max(found.low, 0.0)), level if own else found
 
     def _may_be_late(self, product: int | None) -> bool:
         products = self.model._products if product is None else [self.model._products[product]]
@@ -100,7 +107,7 @@ class SteadySolution(Solution):
         for product, name in [(None, "all"), *enumerate(self.model.products)]:
             row = {"product": name, "jobs": len(products) if product is None else counts[product]}
             for objective in ("cycle-time", "tardiness"):
-                found, column = self._estimate(objective, product), objective.replace("-", " ")
+                found, column = self._estimate(objective, product)[0], objective.replace("-", " ")
                 row |= {
                     column: found.mean,
                     f"{column} low": found.low,
@@ -121,8 +128,24 @@ class SteadySolution(Solution):
         return {"" if self.steady else "Averages of these runs, not of the long run:": shown}
 
     @property
+    def provisional(self) -> bool:
+        if self.model._deterministic or not (self.steady and self.estimate.high < np.inf):
+            return False  # it is exact, or no interval is stated
+        grounds = self._warmup, self._headline[1]
+        return any(g and g.provisional for g in grounds) or self._scattered or bool(self._rarity())
+
+    @property
     def answer(self) -> str:
         what = WORDS[self.objective]
+        if self.provisional:
+            finding = (
+                f"Under {self.method}, the {what} is about {number(self.estimate.mean, digits=3)}"
+            )
+            passed_on = doubts.answer(finding, self._warmup, self._headline[1])
+            if passed_on.startswith("Provisional:"):
+                return passed_on
+            why = "the runs differ widely" if self._scattered else "few runs had a late job"
+            return f"Provisional: u{finding[1:]}, but {why}. Raise jobs (--jobs)."
         if self.steady and self.estimate.high < np.inf:
             return f"Under {self.method}, the {what} is {self.estimate}."
         if self.steady and self.estimate.mean == 0:
@@ -154,14 +177,16 @@ class SteadySolution(Solution):
             return [f"Cycle times under {self.method}. {self._warmup.answer} Raise jobs (--jobs)."]
         if self.model._deterministic:
             return []
-        (level,) = self._warmup.estimates.values()
         brief = (
             f"Under {self.method}, the runs differ widely. Runs this short miss a shop's rare long "
             "jams, so the intervals tend to lie too low. Raise jobs (--jobs)."
         )
-        return (
-            [brief] if level and level.half_width > _WIDE * level.mean else [*self._warmup.warnings]
-        )
+        return [brief] if self._scattered else [*self._warmup.warnings]
+
+    @property
+    def _scattered(self) -> bool:
+        levels = self._warmup.estimates.values() if self._warmup else ()
+        return any(level and level.half_width > _WIDE * level.mean for level in levels)
 
     def _rarity(self) -> list[str]:
         late = sum(bool(run.tardiness[self.cut :].any()) for run in self._runs)
@@ -190,8 +215,9 @@ class SteadySolution(Solution):
         if not self.steady:
             return [self._effort()]
         cut = f", less the first {self.cut:,} as warm-up" if self.cut else "; none was warm-up"
+        level = "Provisional" if self.provisional else percent(self.confidence)
         return [
-            f"{percent(self.confidence)} intervals, each for its own figure, from {runs}{cut}.",
+            f"{level} intervals, each for its own figure, from {runs}{cut}.",
             self._effort(),
         ]
 

@@ -59,7 +59,7 @@ def test_distributions_mix_with_fixed_times_and_rows_give_the_route():
         (HEAD + "A,1,saw,3\nA,,mill,2\n", "line 3 needs a number in the column 'step'"),
         (HEAD + "A,1,saw,3\nA,2,,2\n", "line 3 needs a name"),
         (HEAD + "A,1,saw,3\nA,2,mill,-2\n", "line 3: time"),
-        (HEAD + "A,1,saw,3\nA,2,mill,\n", "line 3: time"),
+        (HEAD + "A,1,saw,3\nA,2,mill,\n", "line 3 needs a time"),
         ("job,machine,time\nA,saw,3\nA,saw,2\n", "line 3 repeats .* column 'step'"),
         ("job,machine,time,release\nA,saw,3,1\nA,mill,2,4\n", "line 3 releases job 'A' at 4"),
     ],
@@ -67,6 +67,12 @@ def test_distributions_mix_with_fixed_times_and_rows_give_the_route():
 def test_a_bad_table_is_refused_by_line(write, text, words):
     with pytest.raises(rs.InputError, match=words):
         jobshop.load(write(text))
+
+
+def test_what_the_reader_had_to_guess_is_said(write):
+    model = jobshop.load(write("job,operation,machine,qty\nA,cut,saw,3\nB,cut,Saw,2\n"))
+    said = " ".join(jobshop.solve(model, method="fifo").warnings)
+    assert "saw and Saw were read as different machines" in said and "'qty' was read as" in said
 
 
 def test_variance_is_only_for_fixed_times_in_an_order_book(write):

@@ -90,6 +90,7 @@ def test_short_runs_of_a_congested_shop_are_warned_of():
     model = jobshop.load(station(exponential(1), exponential(0.8)))
     short, long = (jobshop.solve(model, method="fifo", jobs=n, rng=1) for n in (2_000, 50_000))
     assert "Raise jobs" in short.warnings[0] and not long.warnings
+    assert short.provisional and short.answer.startswith("Provisional:") and not long.provisional
 
 
 def test_no_late_job_does_not_prove_that_none_can_be():
@@ -108,7 +109,8 @@ def test_one_job_is_too_few_but_no_error(joinery):
 def test_a_shop_without_chance_runs_once():
     found = jobshop.solve(jobshop.load(station(2, 1.5)), rng=1)
     assert (found.estimate.mean, found.estimate.half_width) == (1.5, 0)
-    assert found.to_dict()["runs"] == 1
+    assert found.to_dict()["runs"] == 1 and not found.provisional
+    assert not jobshop.tournament(found.model, ["fifo", "spt"], jobs=50).provisional
 
 
 def test_ctrl_c_keeps_the_finished_runs(joinery, monkeypatch):

@@ -62,8 +62,9 @@ def _from_rows(checker: Checker, table: rs.Table) -> Given:
     where = [checker.machines.index(n, table.place(r)) for r, n in enumerate(words(table, machine))]
     cells, (rows, column) = words(table, job), _running_order(table, where, (job, machine))
     schedule: Schedule = [[] for _ in checker.model.groups]
+    lists = len(set(where)) == len(where)  # a machine's one row may hold all its jobs
     for row in rows:
-        names = _jobs_in(checker, cells[row])
+        names = _jobs_in(checker, cells[row]) if lists else [cells[row]]
         schedule[where[row]] += [checker.jobs.index(name, table.place(row)) for name in names]
     _check_visits(table, [(row, where[row], cells[row]) for row in rows])
     moved = sorted(rows, key=where.__getitem__) != sorted(range(len(rows)), key=where.__getitem__)

@@ -11,13 +11,14 @@ from rankselect_solvers._shared.operations import named
 from rankselect_solvers.jobshop.model import Group, Product
 
 _STEP = r"(step|op|operation|seq|sequence)s?\W*_?(id|no|nr|number|#)?\.?"
+_TIME_WORDS = r"time|duration|minute|hour|second|day|mean"
 _RELEASE = r"(released?|ready|arrival|earliest\W*_?start)(\W*_?(time|date|at))?(\s*[(\[].*)?"
 
 
 def read_book(table: rs.Table) -> tuple[tuple[Group, ...], tuple[Product, ...], tuple[str, ...]]:
     """The machines, the jobs, and notes on what was not read."""
-    job, machine = job_and_machine(table)
-    step, release = named(table, _STEP), named(table, _RELEASE)
+    job, machine = _job_and_machine(table)
+    step, release = _step_column(table), named(table, _RELEASE)
     times = operations.time_columns(table, (job, machine, step, release))
     job_of, jobs = operations.by_number(*operations.labels(table, job))
     machine_of, machines = operations.by_number(*operations.labels(table, machine))
@@ -37,12 +38,32 @@ def read_book(table: rs.Table) -> tuple[tuple[Group, ...], tuple[Product, ...], 
             for number in sorted(own)
         ]
         products.append(Product(name, tuple(route), ready=first))
-    unused = [c for c in table.columns if c not in (job, machine, step, release, *times.values())]
-    notes = [f"Not read from {table.source}: {listing(unused)}."] if unused else []
-    return tuple(map(Group, machines)), tuple(products), (*table.notes, *notes)
+    notes = [*table.notes, *_twins(jobs, "jobs"), *_twins(machines, "machines")]
+    used = job, machine, step, release, *times.values()
+    if unused := [column for column in table.columns if column not in used]:
+        notes.append(f"Not read from {table.source}: {listing(unused)}.")
+    if "time" in times and not re.search(_TIME_WORDS, times["time"], re.IGNORECASE):
+        notes.append(f"The column {times['time']!r} was read as the time of each step.")
+    return tuple(map(Group, machines)), tuple(products), tuple(notes)
 
 
-def job_and_machine(table: rs.Table) -> tuple[str, str]:
+def _twins(names: list[str], what: str) -> list[str]:
+    """A slip of the shift key would split a job, or give the shop a second machine."""
+    alike: dict[str, list[str]] = {}
+    for name in names:
+        alike.setdefault(re.sub(r"[\s_]+", "", name).casefold(), []).append(name)
+    twins = [listing(each) for each in alike.values() if len(each) > 1]
+    return [f"{each} were read as different {what}. Spell one name one way." for each in twins[:3]]
+
+
+def _step_column(table: rs.Table) -> str | None:
+    """Operations that are named, not numbered, leave the route to the order of the rows."""
+    column = _likeliest(table, _STEP, "step", "seq")
+    numbered = column and any(re.search(r"\d", name) for name in table.labels([column])[1])
+    return column if numbered else None
+
+
+def _job_and_machine(table: rs.Table) -> tuple[str, str]:
     """A column that says ``job`` goes before one, such as ``id``, that only may mean it."""
     job = _likeliest(table, operations.JOB, "job", "order")
     machine = _likeliest(table, operations.MACHINE, "machine")
