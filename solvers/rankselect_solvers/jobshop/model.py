@@ -52,6 +52,8 @@ class Model:
     name : str
     groups, products : tuple of str
         Their names.
+    routes : dict
+        Each product's steps, as pairs of a group and a mean time.
     static : bool
         Whether it is an order book: one job of each product, and one machine in each group.
     max_wait : float
@@ -76,6 +78,10 @@ class Model:
     @property
     def products(self) -> tuple[str, ...]:
         return tuple(product.name for product in self._products)
+
+    @property
+    def routes(self) -> dict[str, list[tuple[str, float]]]:
+        return {p.name: [(group, time.mean) for group, time in p.route] for p in self._products}
 
     @property
     def static(self) -> bool:

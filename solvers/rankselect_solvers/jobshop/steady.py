@@ -145,7 +145,7 @@ class SteadySolution(Solution):
             if passed_on.startswith("Provisional:"):
                 return passed_on
             why = "the runs differ widely" if self._scattered else "few runs had a late job"
-            return f"Provisional: u{finding[1:]}, but {why}. Raise jobs (--jobs)."
+            return doubts.provisional(finding, f"{why}. Raise jobs (--jobs).")
         if self.steady and self.estimate.high < np.inf:
             return f"Under {self.method}, the {what} is {self.estimate}."
         if self.steady and self.estimate.mean == 0:

@@ -34,7 +34,9 @@ def write(tmp_path):
     ],
 )
 def test_a_table_gives_routes_by_its_steps(write, text, name):
-    assert jobshop.price(jobshop.load(write(text, name)), BEST).makespan == 7
+    model = jobshop.load(write(text, name))
+    assert model.routes["A"] == [("saw", 3), ("mill", 2), ("saw", 1)]
+    assert jobshop.price(model, BEST).makespan == 7
 
 
 def test_observed_times_are_resampled_and_a_release_delays_the_job(write):
