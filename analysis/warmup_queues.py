@@ -1,9 +1,19 @@
 """Series whose steady state is known, for the warm-up studies. Each has a column for each run."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+SERVICES: dict[str, tuple[Callable[[np.random.Generator, tuple[int, int]], Floats], float]] = {
+    "fixed": (lambda rng, size: np.ones(size), 1.0),
+    "uniform": (lambda rng, size: rng.uniform(0, 2, size), 4 / 3),
+    "lognormal": (lambda rng, size: rng.lognormal(-0.5, 1, size), np.e),
+    "two-point": (lambda rng, size: np.where(rng.random(size) < 0.05, 10.5, 0.5), 5.75),
+}
+"""Service times of mean 1, each with its second moment."""
 
 
 def mean_wait(load: float) -> float:
@@ -14,17 +24,29 @@ def mean_wait(load: float) -> float:
 def waits(
     rng: np.random.Generator, length: int, runs: int, *, load: float = 0.9, first: float | None = 0
 ) -> Floats:
-    """Waits in that queue. The first customer waits `first`; None draws it from steady state.
-
-    Lindley's recursion W' = max(0, W + S − A) is a random walk less its lowest point so far.
-    """
+    """Waits in that queue. The first customer waits `first`; None draws it from steady state."""
     steps = rng.standard_exponential((runs, length)) - rng.exponential(1 / load, (runs, length))
     if first is None:
         steps[:, 0] = rng.exponential(1 / (1 - load), runs) * (rng.random(runs) < load)
     else:
         steps[:, 0] = first
+    return lindley(steps)
+
+
+def lindley(steps: Floats) -> Floats:
+    """Waits from a row of steps for each run: a random walk less its lowest point so far."""
     walk = np.cumsum(steps, axis=1)
     return (walk - np.minimum(np.minimum.accumulate(walk, axis=1), 0)).T
+
+
+def general_waits(
+    rng: np.random.Generator, length: int, runs: int, *, service: str, load: float
+) -> Floats:
+    """Waits in an M/G/1 queue that starts empty, less Pollaczek and Khinchine's mean."""
+    draw, second_moment = SERVICES[service]
+    steps = draw(rng, (runs, length)) - rng.exponential(1 / load, (runs, length))
+    steps[:, 0] = 0
+    return lindley(steps) - load * second_moment / (2 * (1 - load))
 
 
 def autoregressive(rng: np.random.Generator, length: int, runs: int, *, memory: float) -> Floats:

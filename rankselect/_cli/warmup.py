@@ -16,6 +16,13 @@ if TYPE_CHECKING:
 @command
 @table_argument
 @column_options
+@click.option(
+    "--outputs",
+    "--output",
+    metavar="COL",
+    multiple=True,
+    help="Column of an output; repeat it for several, and one cut serves them all.",
+)
 @click.option("--time", metavar="COL", help="Column of the time stamps.")
 @click.option(
     "--method", default="welch", show_default=True, metavar="welch|mser5", help="How to cut."
@@ -30,7 +37,7 @@ if TYPE_CHECKING:
 )
 @confidence_option
 @click.option("--means", type=OUTPUT, metavar="FILE.csv", help="Save each run's mean, for compare.")
-def warmup(means: str | None, **options: Any) -> Warmup:
+def warmup(means: str | None, outputs: tuple[str, ...], **options: Any) -> Warmup:
     """Find where warm-up ends, and the steady-state mean after it.
 
     FILE holds output over time: a row for each observation, or a column for each replication.
@@ -38,7 +45,7 @@ def warmup(means: str | None, **options: Any) -> Warmup:
     """
     from rankselect._warmup.warmup import warmup as find_warmup
 
-    result = find_warmup(**options)
+    result = find_warmup(outputs=outputs or None, **options)
     return _save_means(result, means) if means else result
 
 

@@ -35,6 +35,10 @@ _WORDS = {
         "some replications are copies of others",
         "Look for a fixed seed, and give each replication its own.",
     ),
+    "startup": (
+        "the start-up may not be over at the cut",
+        "Make each run at least three times as long, and cut later.",
+    ),
 }
 _FAULTS = {
     "skew": "skewed outputs",

@@ -15,7 +15,9 @@ event of chance 1% with 95% confidence."""
 MATERIAL = 1.15
 """A bound that grows by a smaller factor leaves the stated confidence about right."""
 
-Kind = Literal["skew", "outlier", "lumpy", "constant", "identical", "serial", "copies", "few"]
+Kind = Literal[
+    "skew", "outlier", "lumpy", "constant", "identical", "serial", "copies", "few", "startup"
+]
 
 
 class Doubt(NamedTuple):

@@ -43,6 +43,7 @@ def is_running_mean(runs: Runs) -> bool:
 def _steps_shrink(run: Floats) -> bool:
     """The mean of i observations moves by about 1/i, in steps far smaller than its spread."""
     steps = np.abs(np.diff(run[:: max(1, len(run) // 2000)]))
-    first, second, _, last = (np.median(part) for part in np.array_split(steps, 4))
-    smooth = 0 < last < 0.25 * np.std(run[len(run) // 2 :])
-    return bool(smooth and first > 3 * last and first > 1.5 * second > 1.8 * last)
+    quarters = np.sort(steps[: len(steps) // 4 * 4].reshape(4, -1))
+    first, second, _, last = quarters[:, quarters.shape[1] // 2]
+    shrink = first > 3 * last > 0 and first > 1.5 * second > 1.8 * last
+    return bool(shrink and last < 0.25 * np.std(run[len(run) // 2 :]))

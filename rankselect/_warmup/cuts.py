@@ -14,10 +14,14 @@ _BAND = 0.4
 
 @dataclass(frozen=True)
 class Cut:
-    """`settled` is false if the start-up outlasts half of the run; `at` is then that half."""
+    """`settled` is false if the cut would take half of the run or more; `at` is then that half."""
 
     at: int
     settled: bool
+    faded: int = 0
+    """Where the start-up stops standing out from the noise."""
+    side: int = 0
+    """Whether a start-up that stands out lies above the level (1) or below it (-1)."""
 
 
 def moving_average(curve: Floats, window: int) -> Floats:
@@ -59,10 +63,10 @@ class _Smoothed:
         """How far off the curve starts, in units of its later noise."""
         return self.start / self.noise if self.noise else math.inf if self.start else 0.0
 
-    def crossing(self, start: int) -> int:
+    def crossing(self, start: int, band: float = _BAND) -> int:
         """The first point from `start` on at which the curve has come back to its level."""
         ahead = self.departures[start:] * np.sign(self.departures[start])
-        back = np.flatnonzero(ahead <= _BAND * self.noise)
+        back = np.flatnonzero(ahead <= band * self.noise)
         return start + int(back[0]) if len(back) else len(self.departures)
 
     def past_swings(self, reached: int) -> int:
@@ -111,10 +115,26 @@ def welch(curve: Floats, window: int) -> Cut:
     settles = reached + plot.window if reached else ladder[0].crossing(0)
     if settles <= 4 and np.abs(plot.departures[:4]).max() < 2 * _STANDS_OUT * plot.noise:
         settles = 0  # mere noise takes as long to cross its mean
-    middle = len(points) // 2
-    in_time = reached <= middle or np.abs(plot.departures[middle // 2 : middle]).min() <= plot.noise
-    at = math.ceil(_margin(plot.contrast) * size * settles)
-    return Cut(min(at, len(curve) // 2), settled=bool(in_time))
+    half, at = len(curve) // 2, math.ceil(_margin(plot.contrast) * size * settles)
+    plain = plot.contrast > 2 * _STANDS_OUT
+    faded = size * (plot.crossing(0, _STANDS_OUT) + plot.window) if plain else 0
+    if reached > plot.crossing(0):
+        faded = size * settles
+    if at >= half:
+        # Noise alone can keep a curve off its level so long. Go by where it stopped standing out,
+        # and leave it to the fit of the tail to say whether that will do.
+        at = max(len(curve) // 3, faded + faded // 10)
+    faded = min(faded, at, half)
+    return Cut(min(at, half), at < half, faded, _side(curve, faded))
+
+
+def _side(curve: Floats, faded: int) -> int:
+    """The side of a start-up that ends at `faded`. An early outlier is none: it leaves no tail."""
+    if not faded:
+        return 0
+    level = curve[faded:].mean()
+    whole, first = curve[:faded].mean() - level, np.median(curve[: faded // 4 + 1]) - level
+    return int(np.sign(whole)) if first * whole > whole**2 / 2 else 0
 
 
 def _margin(contrast: float) -> float:
@@ -134,4 +154,4 @@ def mser(curve: Floats) -> Cut:
     kept = np.arange(1.0, len(batches) + 1)
     squares = np.cumsum(backwards**2) - np.cumsum(backwards) ** 2 / kept
     best = int(np.argmin((squares / kept**2)[::-1][: half + 1]))
-    return Cut(5 * best, settled=best < half)
+    return Cut(5 * best, best < half, 5 * best, _side(curve, 5 * best))

@@ -5,27 +5,29 @@ from typing import Literal
 
 import numpy as np
 from numpy.polynomial.legendre import legval
-from scipy.special import stdtr
 
+from rankselect._stats.interval import t_tail
 from rankselect._warmup.runs import Floats, Runs
 
-Doubt = Literal["rising", "falling", "bending", "starting", "ending", "wandering", "late", "short"]
+Fault = Literal["rising", "falling", "bending", "starting", "ending", "wandering", "late", "short"]
 
 FEWEST = 16
 """Observations that a run needs after the cut."""
 
+LEAST_WORTH = 20
+"""Independent observations that the runs must be worth together."""
+
 _FALSE_ALARM = 0.002
 _MANY_RUNS = 8
-_LEAST_WORTH = 20
 
 
-def doubt(whole: Runs, kept: Runs, *, designs: int = 1) -> Doubt | None:
+def fault(whole: Runs, kept: Runs, *, tests: int = 1) -> Fault | None:
     """Why `kept`, the part of `whole` after the cut, is not steady; None if it is."""
     least, greatest = kept.extremes()
     if (least == greatest).all():
         return None
-    # Each design is another chance of a false alarm, but many must not blunt the tests entirely.
-    alpha = _FALSE_ALARM / min(designs, 20)
+    # Each series is another chance of a false alarm, but many must not blunt the tests entirely.
+    alpha = _FALSE_ALARM / min(tests, 20)
     count = min(32, int(kept.lengths.min()))
     batches = kept.batch_means(count)
     if _ends_apart(batches, alpha):
@@ -34,10 +36,15 @@ def doubt(whole: Runs, kept: Runs, *, designs: int = 1) -> Doubt | None:
     direction = _follows(shapes, 1, alpha) or _endless_trend(whole, alpha)
     if direction:
         return "rising" if direction > 0 else "falling"
-    if _wanders(batches, size=kept.horizon / count) or worth(kept) * len(kept) < _LEAST_WORTH:
+    if _wanders(batches, size=kept.horizon / count) or worth(kept) * len(kept) < LEAST_WORTH:
         return "wandering"
     # A rush hour in the middle of the run has no slope.
     return "bending" if any(_follows(shapes, degree, alpha / 10) for degree in (2, 3, 4)) else None
+
+
+def usable(kept: Runs) -> np.ndarray:
+    """A run that ends soon after the cut would weigh as much as a full one, with far more noise."""
+    return kept.lengths >= max(FEWEST, kept.horizon // 10)
 
 
 def worth(runs: Runs) -> float:
@@ -56,7 +63,7 @@ def serial_ratio(batches: Floats) -> float:
 def _p_value(effect: float, error: float, freedom: int) -> float:
     if error == 0:
         return 0.0 if effect else 1.0
-    return float(2 * stdtr(freedom, -abs(effect) / error))
+    return float(2 * t_tail(freedom, abs(effect) / error))
 
 
 def _across_runs(effects: Floats) -> float:

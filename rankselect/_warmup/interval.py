@@ -1,19 +1,20 @@
 """The steady-state mean's interval: replication and deletion, or batch means for one run."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
 
-from rankselect._stats import skew
 from rankselect._stats.estimate import Estimate
-from rankselect._warmup.drift import serial_ratio, worth
+from rankselect._stats.evidence import Doubt, Evidence, Exposure, first_of
+from rankselect._stats.interval import reach, t_quantile
+from rankselect._stats.shape import Shape
+from rankselect._warmup.drift import FEWEST, LEAST_WORTH, serial_ratio, worth
 from rankselect._warmup.runs import Floats, Runs
 
 _FEWEST_BATCHES = 8
 _MOST_BATCHES = 32
-_SAFE_WORTH = 50  # independent observations; a calm stretch of a busy queue seems worth nearly that
+_MOST_POOLED = 4096
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,25 @@ class SteadyMean:
 
     estimate: Estimate
     means: Floats
-    marginal: bool = False
+    plain: float = 0.0
+    """The half-width of the t interval, before any allowance."""
+    doubt: Doubt | None = None
+    skewed: bool = False
+    unsettled: bool = False
+
+    def allowing(self, bias: float) -> "SteadyMean":
+        """With the interval stretched to hold if a start-up has added up to `bias` to the mean."""
+        low, high = self.estimate.low - max(bias, 0), self.estimate.high - min(bias, 0)
+        estimate = replace(self.estimate, low=low, high=high)
+        return replace(self, estimate=estimate, unsettled=abs(bias) > 0.1 * self.plain)
 
 
 def steady_mean(kept: Runs, confidence: float) -> SteadyMean | None:
     """The mean of steady runs, or None for a single run whose batches stay correlated."""
     least, greatest = kept.extremes()
-    if (least == greatest).all():
+    if least.min() == greatest.max():
         means = least if len(kept) > 1 else np.repeat(least, _FEWEST_BATCHES)
-        return SteadyMean(Estimate.of(means, confidence=confidence), means)
+        return SteadyMean(Estimate.of(means, confidence=confidence), means, doubt=Doubt("lumpy"))
     if len(kept) > 1:
         return _interval(kept, kept.means(), 0.0, confidence)
     uncorrelated = _uncorrelated_count(kept)
@@ -52,45 +63,51 @@ def _uncorrelated_count(run: Runs) -> int | None:
 
 
 def _interval(kept: Runs, means: Floats, correlation: float, confidence: float) -> SteadyMean:
-    """The t interval of `means`, stretched on the side to which the output is skewed.
+    """The t interval of `means`, leaning as far as the check of the evidence asks."""
+    mean, count, tail = float(kept.means().mean()), len(means), (1 - confidence) / 2
+    square = float(means.var(ddof=1)) / count * (1 + correlation) / (1 - correlation)
+    quantile = t_quantile(count - 1, tail)
+    plain = float(reach(quantile, square))
+    leans = _leans(kept, square)
+    down, up = (float(reach(quantile, square, lean)) for lean in leans)
+    skewed = max(down, up) > 1.1 * plain
+    doubt = _dependence(means, tail) if len(kept) > 1 else None
+    # Skewed output passes for steady most easily when it is calm, which is when it misleads most.
+    if skewed and kept.horizon > 64 and worth(kept) * len(kept) < 1.5 * LEAST_WORTH:
+        doubt = first_of(doubt, Doubt("skew"))
+    if plain == 0:
+        doubt = Doubt("identical")
+    return SteadyMean(Estimate(mean, mean - down, mean + up, count), means, plain, doubt, skewed)
 
-    A queue's sample that happens to lack long busy periods has a low mean and a low variance
-    both, so the plain interval misses mostly from below. The stretch is Johnson's (1978)
-    Cornish-Fisher term, skewness × (2t² + 1) / 6. The other side is never shortened.
+
+def _leans(kept: Runs, square: float) -> tuple[float, float]:
+    """The lean of each side, below and above, for a mean whose squared error is `square`.
+
+    A few means cannot tell skew from luck, but many short batches can. On a side where they show
+    it, the lean is the largest that the shared check finds in batches of any length.
     """
-    mean, count = float(kept.means().mean()), len(means)
-    inflation = (1 + correlation) / (1 - correlation)
-    error = float(means.std(ddof=1)) * math.sqrt(inflation / count)
-    t = float(stdtrit(count - 1, (1 + confidence) / 2))
-    skewness = _skewness_of_mean(kept, error)
-    # With few means, t is large because of the variance's error, which is not to be counted twice.
-    bounded = min(t, float(stdtrit(4, (1 + confidence) / 2)))
-    stretch = float(skew.stretch(skewness, bounded)) + t * _unseen_bursts(kept)
-    low, high = mean - (t - min(stretch, 0)) * error, mean + (t + max(stretch, 0)) * error
-    marginal = abs(stretch) > 0.5 * t and worth(kept) * len(kept) < _SAFE_WORTH
-    return SteadyMean(Estimate(mean, low, high, count), means, marginal and kept.horizon > 64)
+    finest = min(256, int(kept.lengths.min()), max(_MOST_POOLED // len(kept), 1))
+    counts = [
+        n for n in (finest, finest // 4, finest // 16, finest // 64) if n * len(kept) >= FEWEST
+    ]
+    shapes = [Shape.of([kept.batch_means(count).ravel()]) for count in counts]
+    screen, scales = Evidence(shapes[0], significant=True), [Evidence(shape) for shape in shapes]
+    below, above = (
+        max(_lean(side(scale, 0), square) for scale in scales) if side(screen, 0).lean[0] else 0.0
+        for side in (Evidence.below, Evidence.above)
+    )
+    return below, above
 
 
-def _skewness_of_mean(kept: Runs, error: float) -> float:
-    """The skewness of short batches, scaled to the mean of them all.
-
-    Independent batches would need no factor. Correlated ones need more, and a short run shows
-    less than its true skewness; the factor is calibrated on the M/M/1 queue at load 0.9.
-    """
-    batches = kept.batch_means(min(_MOST_BATCHES, int(kept.lengths.min())))
-    spread = float(batches.std())
-    if spread == 0:
-        return 0.0
-    return (3 + 20 / max(worth(kept), 2.0)) * skew.third_moment(batches) * error / spread
+def _lean(batches: Exposure, square: float) -> float:
+    """Correlated batches are worth fewer, by the factor by which they understate the error."""
+    own = float(batches.squares[0])
+    return float(batches.lean[0]) * square / own if own else 0.0
 
 
-def _unseen_bursts(kept: Runs) -> float:
-    """A further stretch, in half-widths, for skewed and correlated output that is barely enough.
-
-    Such output passes the tests most easily when it happens to be calm, which is when its mean is
-    furthest off. The term is calibrated like the factor above, and fades fast with more data.
-    """
-    batches = kept.batch_means(min(256, int(kept.lengths.min())))
-    correlation = max(1 - serial_ratio(batches), 0.0)
-    skewness = min(max(skew.third_moment(batches), -1.0), 1.0)
-    return skewness * correlation * (40 / (worth(kept) * len(kept))) ** 2
+def _dependence(means: Floats, tail: float) -> Doubt | None:
+    """Whether the replications follow on from one another, as stretches of one run do."""
+    exposure = Evidence.of([means]).above(0)
+    if "serial" not in exposure.inflations:  # runs that copy another are already left out
+        return None
+    return exposure._replace(leans={}).doubt(0.0, tail)

@@ -1,109 +1,122 @@
-"""The procedure: one cut for all designs, then each design's verdict and mean."""
+"""The procedure: one cut for all designs and outputs, then the verdict and the mean of each."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rankselect._warmup import cuts, drift
+from rankselect._stats.evidence import Doubt
+from rankselect._warmup import cuts, cycles, drift, leftover
+from rankselect._warmup.findings import Curve, Finding
 from rankselect._warmup.interval import SteadyMean, steady_mean
 from rankselect._warmup.runs import Floats, Runs
-from rankselect._warmup.series import Series, Trim
+from rankselect._warmup.series import Level, Series, Trim
 
 _DRAWN_POINTS = 1000
 
 
 @dataclass(frozen=True)
-class Curve:
-    """Welch's plot of one design, thinned for drawing. Positions are times where there are any."""
-
-    positions: Floats
-    average: Floats
-    smooth_positions: Floats
-    smooth: Floats
-    cooldown: float | None
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What became of one design: a `mean`, or else a `doubt`."""
-
-    design: Hashable
-    replications: Sequence[Hashable]
-    left_out: int
-    length: int
-    cut: int
-    cut_time: float | None
-    window: int
-    curve: Curve
-    doubt: drift.Doubt | None
-    mean: SteadyMean | None
+class Options:
+    method: str
+    head: Trim
+    tail: Trim
+    window: int | None
+    confidence: float
 
 
 @dataclass(frozen=True)
 class _Reading:
-    """One design on its own: its runs less the cool-down, and the cut that it would need."""
+    """One series on its own: its runs less the cool-down and any cycle, and the cut it needs."""
 
+    series: Series
+    output: str | None
     runs: Runs
+    cycle: cycles.Cycle | None
     window: int
     cut: cuts.Cut
+    tail: leftover.Tail | None
     curve: Curve
 
 
-def judge(
-    series: Sequence[Series],
-    *,
-    method: str,
-    head: Trim,
-    tail: Trim,
-    window: int | None,
-    confidence: float,
-) -> list[Finding]:
-    readings = [_read(one, method, tail, window) for one in series]
-
-    def find(index: int, trim: Trim) -> Finding:
-        return _find(series[index], readings[index], trim, tail, len(series), confidence)
-
-    own = [find(index, Trim(steps=reading.cut.at)) for index, reading in enumerate(readings)]
-    if head.given:
-        return [_checked(find(index, head), automatic) for index, automatic in enumerate(own)]
-    # A design that never settles must not cost the others half of their data.
-    needs = [reading.cut.at for reading, found in zip(readings, own, strict=True) if found.mean]
+def judge(outputs: Mapping[str | None, Sequence[Series]], options: Options) -> list[Finding]:
+    tests = sum(map(len, outputs.values()))
+    readings = [
+        _read(one, output, options, tests) for output, series in outputs.items() for one in series
+    ]
+    own = [_find(reading, Trim(steps=reading.cut.at), options, tests) for reading in readings]
+    pairs = list(zip(readings, own, strict=True))
+    if options.head.given:
+        return [_checked(_find(r, options.head, options, tests), found) for r, found in pairs]
+    # A series that never settles must not cost the others half of their data.
+    common = _common_cut([(reading, found) for reading, found in pairs if found.mean])
     return [
-        find(index, Trim(steps=max(needs)))
-        if found.mean and readings[index].cut.at < max(needs)
+        _find(reading, common, options, tests)
+        if found.mean and common != Trim(steps=reading.cut.at)
         else found
-        for index, found in enumerate(own)
+        for reading, found in pairs
     ]
 
 
+def _common_cut(settled: Sequence[tuple[_Reading, Finding]]) -> Trim:
+    """The longest cut: in steps, or in time if a step is not the same thing in every output."""
+    kinds = {(f.design, f.level, int(r.runs.lengths.sum())) for r, f in settled}
+    times = [found.cut_time for reading, found in settled if reading.cut.at and found.cut_time]
+    if times and len(kinds) > len({found.design for _, found in settled}):
+        return Trim(time=max(times))
+    return Trim(steps=max((reading.cut.at for reading, _ in settled), default=0))
+
+
 def _checked(given: Finding, automatic: Finding) -> Finding:
-    """Doubt a user's cut if the start-up that it leaves in moves the mean by a half-width.
+    """Refuse a user's cut if the start-up that it leaves in moves the mean by a half-width.
 
     A brief start-up can do that without making a trend.
     """
     if given.mean and automatic.mean and given.cut < automatic.cut:
         clean = automatic.mean.estimate
         if abs(given.mean.estimate.mean - clean.mean) > clean.half_width:
-            return replace(given, mean=None, doubt="starting")
+            return replace(given, mean=None, fault="starting")
     return given
 
 
-def _read(series: Series, method: str, tail: Trim, window: int | None) -> _Reading:
+def _read(series: Series, output: str | None, options: Options, tests: int) -> _Reading:
     whole = series.steps(Trim(), Trim())
-    runs = series.steps(Trim(), tail) if tail.given else whole
-    average = runs.curve()
-    if len(average) < drift.FEWEST:
-        window, cut = 0, cuts.Cut(0, settled=False)
-    else:
-        window = cuts.welch_window(average) if window is None else min(window, len(average) // 4)
-        cut = cuts.welch(average, window) if method == "welch" else cuts.mser(average)
-    if not tail.given:
-        return _Reading(runs, window, cut, _curve(series, average, window))
-    end = float(_positions(series, np.array([float(len(average))]))[0])
-    return _Reading(runs, window, cut, replace(_curve(series, whole.curve(), window), cooldown=end))
+    runs = series.steps(Trim(), options.tail) if options.tail.given else whole
+    average = drawn = runs.curve()
+    cycle, tail, window, cut = None, None, 0, cuts.Cut(0, settled=False)
+    if len(average) >= drift.FEWEST:
+        if cycle := cycles.find(average):
+            runs = cycle.removed(runs)
+            average = runs.curve()
+        window = cuts.welch_window(average) if options.window is None else options.window
+        window = min(window, len(average) // 4)
+        cut = cuts.welch(average, window) if options.method == "welch" else cuts.mser(average)
+        tail = leftover.find(runs, cut)
+        if tail and cut.settled and options.method == "welch":
+            cut = _past_tail(cut, tail, runs, options.confidence, tests)
+    curve = _curve(series, whole.curve() if options.tail.given else drawn, window)
+    if options.tail.given:
+        end = float(_positions(series, np.array([float(len(average))]))[0])
+        curve = replace(curve, cooldown=end)
+    return _Reading(series, output, runs, cycle, window, cut, tail, curve)
+
+
+def _past_tail(
+    cut: cuts.Cut, tail: leftover.Tail, runs: Runs, confidence: float, tests: int
+) -> cuts.Cut:
+    """Move the cut on until what is left of a slow tail is small beside the interval."""
+    half = runs.horizon // 2
+    kept = runs.trim(cut.at)
+    if kept.horizon < drift.FEWEST or not tail.spoils(cut.at, 0.0, tests):
+        return cut
+    mean = steady_mean(kept.only(drift.usable(kept)), confidence)
+    if mean is None:
+        return cut
+    for at in np.linspace(cut.at, half, 8, endpoint=False).astype(int).tolist():
+        if not tail.spoils(at, mean.plain, tests):
+            return replace(cut, at=at)
+    return replace(cut, at=half, settled=False)
 
 
 def _curve(series: Series, average: Floats, window: int) -> Curve:
@@ -119,25 +132,26 @@ def _positions(series: Series, steps: Floats) -> Floats:
     return steps + 1 if times is None else times
 
 
-def _find(
-    series: Series, reading: _Reading, head: Trim, tail: Trim, designs: int, confidence: float
-) -> Finding:
-    kept = series.steps(head, tail)
-    # A run that ends soon after the cut would weigh as much as a full one, with far more noise.
-    usable = kept.lengths >= max(drift.FEWEST, kept.horizon // 10)
-    doubt: drift.Doubt | None = "short"
+def _find(reading: _Reading, head: Trim, options: Options, tests: int) -> Finding:
+    series, given = reading.series, head is options.head
+    kept = series.steps(head, options.tail)
+    if reading.cycle:
+        kept = reading.cycle.removed(kept, reading.runs.lengths - kept.lengths)
+    usable = drift.usable(kept) | (kept.horizon < drift.FEWEST)
+    fault: drift.Fault | None = "short"
     mean = None
     if kept.horizon >= drift.FEWEST:
         kept = kept.only(usable)
-        whole = kept if head.given else reading.runs.only(usable)
-        doubt = drift.doubt(whole, kept, designs=designs)
-        if doubt is None and not (head.given or reading.cut.settled):
-            doubt = "late"
-        mean = None if doubt else steady_mean(kept, confidence)
-    else:
-        usable[:] = True
+        fault = drift.fault(kept if given else reading.runs.only(usable), kept, tests=tests)
+        if fault is None and not (given or reading.cut.settled):
+            fault = "late"
+        mean = None if fault else steady_mean(kept, options.confidence)
+    if mean:
+        mean = _with_tail(mean, reading, kept, given, tests)
     return Finding(
         design=series.design,
+        output=reading.output,
+        level=isinstance(series, Level),
         replications=[series.replications[run] for run in np.flatnonzero(usable).tolist()],
         left_out=int((~usable).sum()),
         length=series.runs.horizon,
@@ -145,6 +159,30 @@ def _find(
         cut_time=series.time_of(head),
         window=reading.window,
         curve=reading.curve,
-        doubt=None if mean else doubt or "wandering",
+        cyclic=reading.cycle is not None,
+        period=_period(reading),
+        fault=None if mean else fault or "wandering",
         mean=mean,
     )
+
+
+def _with_tail(
+    mean: SteadyMean, reading: _Reading, kept: Runs, given: bool, tests: int
+) -> SteadyMean:
+    """Allow for what is left of the start-up. A user's own cut is only doubted for it."""
+    cut = reading.runs.horizon - kept.horizon
+    tail = reading.tail if not given or cut >= reading.cut.faded else leftover.fit(kept, cut, 0)
+    if tail is None or not mean.plain:
+        return mean
+    if tail.spoils(cut, mean.plain, tests):
+        return replace(mean.allowing(tail.bias(cut)), doubt=Doubt("startup"))
+    return mean if given else mean.allowing(tail.bias(cut))
+
+
+def _period(reading: _Reading) -> float | None:
+    steps = reading.cycle and reading.cycle.period
+    if not steps:
+        return None
+    last = reading.runs.horizon - 1.0
+    first_time, last_time = _positions(reading.series, np.array([0.0, last]))
+    return float(steps * (last_time - first_time) / last)

@@ -13,34 +13,37 @@ from rankselect._present.text import number, plural
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from rankselect._warmup.judge import Finding
+    from rankselect._warmup.findings import Finding, Findings
 
 _MOST_NAMED = 7
 
 
-def welch(
-    ax: Axes, *, findings: Sequence[Finding], cut: float | None, value: str | None, time: str | None
-) -> None:
-    if len(findings) == 1:
-        _one_design(ax, findings[0], cut)
-    elif len(findings) <= _MOST_NAMED:
-        _named_designs(ax, findings)
+def welch(ax: Axes, *, findings: Findings, output: str | None) -> None:
+    shown = findings.of(output)
+    cut = findings.cut if findings.cut_time is None else findings.cut_time
+    cut = cut if findings.cut and (findings.settled or findings.method == "given") else 0
+    if len(shown) == 1:
+        _one_design(ax, shown[0], cut)
+    elif len(shown) <= _MOST_NAMED:
+        _named_designs(ax, shown, cut)
     else:
-        _many_designs(ax, findings)
-    _shade_dropped(ax, findings, cut)
-    unsteady = sum(found.mean is None for found in findings)
-    verdict = "steady after the cut" if cut else "steady from the start"
-    if unsteady:
-        verdict = "no steady state shown" + f" for {plural(unsteady, 'design')}" * (
-            len(findings) > 1
-        )
-    ax.set_title(f"Welch's plot: {verdict}")
-    ax.set_xlabel(style.label(time or "observation"))
-    ax.set_ylabel(style.label(value or "output"))
+        _many_designs(ax, shown)
+    _shade_dropped(ax, shown, cut)
+    whose = f" of {style.label(output, width=28)}" * (len(findings.outputs) > 1)
+    ax.set_title(f"Welch's plot{whose}: {_verdict(shown, cut)}")
+    ax.set_xlabel(style.label(findings.time or "observation"))
+    ax.set_ylabel(style.label(output or "output"))
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False)
 
 
-def _one_design(ax: Axes, found: Finding, cut: float | None) -> None:
+def _verdict(shown: Sequence[Finding], cut: float) -> str:
+    if unsteady := sum(found.mean is None for found in shown):
+        return "no steady state shown" + f" for {plural(unsteady, 'design')}" * (len(shown) > 1)
+    doubted = any(found.mean and found.mean.doubt for found in shown)
+    return "provisionally " * doubted + f"steady {'after the cut' if cut else 'from the start'}"
+
+
+def _one_design(ax: Axes, found: Finding, cut: float) -> None:
     curve, runs = found.curve, len(found.replications)
     source = "the run" if runs == 1 else f"average of {runs:,} replications"
     ax.plot(curve.positions, curve.average, color=style.GREY, lw=0.6, alpha=0.6, label=source)
@@ -48,17 +51,26 @@ def _one_design(ax: Axes, found: Finding, cut: float | None) -> None:
     ax.plot(curve.smooth_positions, curve.smooth, color=style.BLUE, lw=1.6, label=smooth)
     if found.mean:
         estimate = found.mean.estimate
-        span = [max(cut or 0, curve.positions[0]), curve.cooldown or curve.positions[-1]]
         mean = f"mean {number(estimate.mean, within=estimate.half_width)}, with its interval"
-        ax.plot(span, [estimate.mean] * 2, color="black", lw=1.2, label=mean)
-        ax.fill_between(span, estimate.low, estimate.high, color="black", alpha=0.15, lw=0)
+        _mean(ax, found, cut, "black", mean)
 
 
-def _named_designs(ax: Axes, findings: Sequence[Finding]) -> None:
+def _named_designs(ax: Axes, findings: Sequence[Finding], cut: float) -> None:
     for found, colour in zip(findings, style.COLOURS, strict=False):
         name = style.label(found.design, width=22) + " (not steady)" * (found.mean is None)
         dashes = "-" if found.mean else "--"
         ax.plot(found.curve.smooth_positions, found.curve.smooth, dashes, color=colour, label=name)
+        _mean(ax, found, cut, colour)
+    if any(found.mean for found in findings):
+        ax.fill_between([], [], color="black", alpha=0.15, lw=0, label="a mean's interval")
+
+
+def _mean(ax: Axes, found: Finding, cut: float, colour: str, name: str | None = None) -> None:
+    if found.mean:
+        curve, estimate = found.curve, found.mean.estimate
+        span = [max(cut, curve.positions[0]), curve.cooldown or curve.positions[-1]]
+        ax.plot(span, [estimate.mean] * 2, color=colour, lw=1.2, label=name)
+        ax.fill_between(span, estimate.low, estimate.high, color=colour, alpha=0.15, lw=0)
 
 
 def _many_designs(ax: Axes, findings: Sequence[Finding]) -> None:
@@ -74,7 +86,7 @@ def _many_designs(ax: Axes, findings: Sequence[Finding]) -> None:
     ax.autoscale_view()
 
 
-def _shade_dropped(ax: Axes, findings: Sequence[Finding], cut: float | None) -> None:
+def _shade_dropped(ax: Axes, findings: Sequence[Finding], cut: float) -> None:
     positions = np.concatenate([found.curve.positions for found in findings])
     if not positions.size:
         return

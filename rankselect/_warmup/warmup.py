@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rankselect import _checks
 from rankselect._errors import InputError
-from rankselect._present.text import listing, number, plural
-from rankselect._warmup import cautions
-from rankselect._warmup.judge import Finding, judge
+from rankselect._present.text import number, plural, printable
+from rankselect._warmup import cautions, wording
+from rankselect._warmup.findings import Findings
+from rankselect._warmup.judge import Options, judge
 from rankselect._warmup.result import Warmup
-from rankselect._warmup.series import Level, Series, Trim
+from rankselect._warmup.series import Series, Trim
 from rankselect._warmup.source import Output, from_arrays
 
 _RUNNING = ("running", "cumul", "cum_")
@@ -21,6 +23,7 @@ def warmup(
     data: Any,
     *,
     value: str | int | None = None,
+    outputs: str | Sequence[str | int] | None = None,
     time: str | int | None = None,
     replication: str | int | None = None,
     design: str | int | Sequence[str | int] | None = None,
@@ -45,6 +48,9 @@ def warmup(
     value, time, replication, design : str or int, optional
         The columns of a table, where they cannot be found from their names and contents. Without
         a replication column, a new run starts wherever the clock restarts.
+    outputs : list of str, optional
+        Several columns to analyse, after `value` if that is given. One cut serves them all. For
+        arrays, give a mapping of each output's name to its runs.
     method : {"welch", "mser5"}
         How the cut is chosen.
     cut, cut_time : optional
@@ -57,7 +63,7 @@ def warmup(
         Whether a value holds until the next time stamp, like a queue's length, and so is weighted
         by time. By default this is guessed, with a warning, if the stamps are irregular.
     confidence : float
-        The confidence of each design's interval.
+        The confidence of each mean's interval.
 
     Returns
     -------
@@ -78,22 +84,16 @@ def warmup(
         window = _checks.whole(window, "window", least=0)
     if level not in (None, True, False):
         raise InputError(f"level must be True, False or None, not {level!r}.")
-    output = _output(data, level, value=value, time=time, replication=replication, design=design)
-    series, warnings = _screened(output)
-    _check_fit(series, head, tail, level)
-    findings = judge(
-        series, method=method, head=head, tail=tail, window=window, confidence=confidence
-    )
-    return Warmup(
-        method="given" if head.given else method,
-        confidence=confidence,
-        level=isinstance(series[0], Level),
-        warnings=(*warnings, *_warnings(findings)),
-        _findings=tuple(findings),
-        _cooldown=tail,
-        _value=output.value,
-        _time=output.time,
-    )
+    names = _names(value, outputs)
+    read = _outputs(data, names, level, time=time, replication=replication, design=design)
+    series, cautioned = {}, {}
+    for output in read:
+        series[output.value], cautioned[output.value] = _screened(output)
+        _check_fit(series[output.value], head, tail, level)
+    each = judge(series, Options(method, head, tail, window, confidence))
+    findings = Findings(each, "given" if head.given else method, confidence, tail, read[0].time)
+    warnings = (*_attributed(cautioned), *wording.warnings(findings))
+    return Warmup(findings.method, confidence, each[0].level, warnings, findings)
 
 
 def _method(method: Any) -> str:
@@ -109,14 +109,55 @@ def _trim(count: Any, time: Any, name: str) -> Trim:
     return Trim() if count is None else Trim(count=_checks.whole(count, name, least=0))
 
 
-def _output(data: Any, level: bool | None, **columns: Any) -> Output:
+def _names(value: Any, outputs: Any) -> list[Any]:
+    """The columns to analyse; None stands for the only one that there is."""
+    if outputs is None:
+        return [value]
+    several = isinstance(outputs, Iterable) and not isinstance(outputs, str)
+    names = list(outputs) if several else [outputs]
+    if not names or not all(isinstance(name, str | int) for name in names):
+        raise InputError(f"outputs must be a list of one or more columns, not {outputs!r}.")
+    return list(dict.fromkeys(names if value is None else [value, *names]))
+
+
+def _outputs(data: Any, names: list[Any], level: bool | None, **columns: Any) -> list[Output]:
     plain = all(column is None for column in columns.values()) and not _names_columns(data)
-    if plain and (output := from_arrays(data)):
-        return output
+    if plain and (arrays := _arrays(data, names)):
+        return arrays
     from rankselect._reading.read import as_table
     from rankselect._warmup.columns import from_table
 
-    return from_table(as_table(data), level=level, **columns)
+    table = as_table(data)
+    read = [from_table(table, value=name, level=level, **columns) for name in names]
+    if len(read) == 1:
+        return read
+    if len({output.time for output in read}) > 1:
+        raise InputError("Cannot tell which column is the clock of all the outputs. Give --time.")
+    pairs = zip(read, names, strict=True)
+    return [replace(output, value=output.value or f"column {name}") for output, name in pairs]
+
+
+def _arrays(data: Any, names: list[Any]) -> list[Output]:
+    """The outputs, if `data` is arrays or maps each output's name to several runs."""
+    if names == [None]:
+        return list(filter(None, [from_arrays(data)]))
+    if not isinstance(data, Mapping) or not all(name in data for name in names):
+        return []
+    read = [from_arrays(data[name]) for name in names]
+    named = [replace(o, value=str(name)) for o, name in zip(read, names, strict=True) if o]
+    # Flat arrays are the columns of a table, which may have a design and a clock among them.
+    nested = any(len(o.series) > 1 or len(o.series[0].runs) > 1 for o in named)
+    return named if nested and len(named) == len(names) else []
+
+
+def _attributed(warnings: Mapping[str | None, list[str]]) -> list[str]:
+    """Each warning once, after its output's name unless all the outputs have it."""
+    lines = (
+        line if all(line in own for own in warnings.values()) else f"{printable(output)}: {line}"
+        for output, its in warnings.items()
+        for line in its
+    )
+    return list(dict.fromkeys(lines))
 
 
 def _names_columns(data: Any) -> bool:
@@ -171,24 +212,3 @@ def _check_fit(series: Sequence[Series], head: Trim, tail: Trim, level: bool | N
                 f"Nothing{whose} is left after the cut and the cool-down: the longest run has "
                 f"{plural(int(one.runs.lengths.max()), 'observation')}{end}. Drop less."
             )
-
-
-def _warnings(findings: Sequence[Finding]) -> list[str]:
-    def whose(chosen: list[Finding]) -> str:
-        return f" of {listing([f.design for f in chosen])}" if len(findings) > 1 else ""
-
-    warnings = []
-    if short := [f for f in findings if f.left_out]:
-        count = plural(sum(f.left_out for f in short), "replication")
-        warnings.append(f"Left out {count}{whose(short)} with too little after the cut.")
-    if marginal := [f for f in findings if f.mean and f.mean.marginal]:
-        warnings.append(
-            f"The output{whose(marginal)} is skewed and only just long enough to judge. If it has "
-            "missed the rare long bursts, the interval misses too. Confirm with longer runs."
-        )
-    if fixed := [f for f in findings if f.mean and f.mean.estimate.half_width == 0]:
-        warnings.append(
-            f"The means{whose(fixed)} do not vary after the cut, so the interval has no width. "
-            "It says nothing about events too rare to have happened."
-        )
-    return warnings

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rankselect as rs
-from analysis import warmup_coverage as study
+from analysis import warmup_confidence as study
+from analysis import warmup_fitting as fitting
 from analysis.warmup_queues import autoregressive, waits
+from analysis.warmup_trials import Case, decays, tally
 from rankselect._warmup import cuts
 from rankselect._warmup.runs import Runs
 
@@ -119,7 +121,7 @@ def test_a_constant_series_is_steady_from_the_start(method, shape):
     result = rs.warmup(np.full(shape, 0.1), method=method)
     assert (result.steady, result.cut) == (True, 0)
     assert result.low == result.high == result.mean == 0.1
-    assert "no width" in result.warnings[0]
+    assert result.provisional and "no width" in result.warnings[0]
 
 
 @METHODS
@@ -145,30 +147,66 @@ def test_a_hundred_thousand_points(rng, method):
 
 
 @METHODS
-@pytest.mark.parametrize("size", [(1, 5000), (3, 2000), (10, 2000)])
-@pytest.mark.parametrize(("name", "model"), study.DRIFTING)
-def test_series_without_a_steady_state_are_refused(name, model, size, method):
-    assert study.tally(name, model, np.nan, size, 12, method).answered <= 1
+@pytest.mark.parametrize("runs", [1, 3, 10])
+@pytest.mark.parametrize("case", study.DRIFTING, ids=lambda case: case.name)
+def test_series_without_a_steady_state_are_refused(case, runs, method):
+    assert tally(case, runs, 12, method).refused > 0.9
 
 
-@pytest.mark.parametrize("start", study.STARTS)
-@pytest.mark.parametrize("size", [(8, 6000), (1, 30_000)])
-def test_intervals_cover_a_busy_queues_mean(start, size):
-    counted = study.tally(start, study.STARTS[start], 9.0, size, 100)
-    assert counted.coverage >= 0.89 and counted.refused <= 0.08
+@pytest.mark.parametrize("first", [0, 100])
+@pytest.mark.parametrize("runs", [1, 8])
+def test_intervals_cover_a_busy_queues_mean(first, runs):
+    counted = tally(fitting.queue(first), runs, 60)
+    assert counted.wrong <= 0.1 and counted.withheld <= 0.15
 
 
-def test_answers_on_a_short_run_of_a_busy_queue_are_provisional(rng):
+def test_a_short_run_of_a_busy_queue_is_provisional_and_claims_no_confidence(rng):
     answered = [r for r in map(rs.warmup, waits(rng, 2000, 100).T) if r.steady]
-    assert len(answered) > 5
-    assert all("provisional" in r.answer and "longer runs" in r.warnings[-1] for r in answered)
-    assert "provisional" not in rs.warmup(waits(rng, 5000, 1, load=0.5)).answer
+    doubted = [r for r in answered if r.provisional]
+    assert len(doubted) > 0.8 * len(answered) > 4
+    first, remedy = doubted[0].answer.split(". ")
+    assert first.startswith("Provisional") and "%" not in first and "longer" in remedy
+    assert not rs.warmup(waits(rng, 5000, 1, load=0.5)).provisional
 
 
-@pytest.mark.parametrize("size", [(1, 300), (4, 100), (12, 100)])
-def test_steady_series_are_seldom_refused(size):
-    counted = study.tally("noise", study.noise, 0.0, size, 100)
-    assert counted.coverage >= 0.89 and counted.refused <= 0.04
+@pytest.mark.parametrize(("runs", "length"), [(1, 300), (4, 100), (12, 100)])
+def test_steady_series_are_seldom_refused(runs, length):
+    counted = tally(Case("noise", decays(memory=0), length), runs, 100)
+    assert counted.wrong <= 0.1 and counted.withheld <= 0.05
+    assert counted.widening < 1.1
+
+
+@METHODS
+@pytest.mark.parametrize("case", fitting.SLOW, ids=lambda case: case.name)
+def test_a_slow_start_up_is_refused_or_allowed_for(case, method):
+    counted = tally(case, 10, 50, method)
+    assert counted.wrong + counted.excused <= 0.12
+
+
+@METHODS
+def test_a_cut_at_half_the_run_is_never_settled(rng, method):
+    results = [rs.warmup(fitting.SLOW[1].model(rng, 2000, 10), method=method) for _ in range(30)]
+    assert method == "mser5" or any(r.cut == 1000 for r in results)
+    assert not any(r.steady and r.cut >= 1000 for r in results)
+
+
+def test_a_start_up_that_ends_abruptly_may_take_two_fifths_of_the_run(rng):
+    backlog = np.maximum(400 - np.arange(1000.0), 0)[:, None] + rng.normal(size=(1000, 5))
+    result = rs.warmup(backlog)
+    assert 400 <= result.cut < 500 and result.mean == pytest.approx(0, abs=0.06)
+
+
+def test_a_slow_tail_after_a_given_cut_is_seldom_passed_in_silence(rng):
+    results = [rs.warmup(fitting.SLOW[2].model(rng, 2000, 20), cut=150) for _ in range(30)]
+    answered = [r for r in results if r.steady]
+    assert sum(not r.provisional for r in answered) <= 3
+    assert any("start-up may not be over" in r.answer for r in answered)
+
+
+def test_stretches_of_one_wandering_run_are_no_replications(rng):
+    levels = autoregressive(rng, 40, 1, memory=0.95).T
+    result = rs.warmup(levels + rng.normal(size=(200, 40)))
+    assert result.provisional and "as one run" in result.answer
 
 
 def test_a_refusal_gives_no_mean_and_says_why(rng):
