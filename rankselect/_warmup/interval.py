@@ -17,6 +17,14 @@ _MOST_BATCHES = 32
 _MOST_POOLED = 4096
 
 
+class ProvisionalEstimate(Estimate):
+    """An estimate whose doubt lies in the series, where no check of its means would find it."""
+
+    @property
+    def provisional(self) -> bool:
+        return True
+
+
 @dataclass(frozen=True)
 class SteadyMean:
     """An estimate, and the means of replications or of batches that it rests on."""
@@ -28,6 +36,11 @@ class SteadyMean:
     doubt: Doubt | None = None
     skewed: bool = False
     unsettled: bool = False
+
+    @property
+    def marked(self) -> Estimate:
+        """The estimate for users, which tells whether it is provisional."""
+        return ProvisionalEstimate(**vars(self.estimate)) if self.doubt else self.estimate
 
     def allowing(self, bias: float) -> "SteadyMean":
         """With the interval stretched to hold if a start-up has added up to `bias` to the mean."""

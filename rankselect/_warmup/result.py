@@ -80,7 +80,7 @@ class Warmup(Result):
     @property
     def estimates(self) -> dict[Hashable, Estimate | None]:
         first = self._findings.of(self._findings.outputs[0])
-        return {found.design: found.mean.estimate if found.mean else None for found in first}
+        return {found.design: found.mean.marked if found.mean else None for found in first}
 
     @property
     def mean(self) -> float | None:

@@ -164,6 +164,7 @@ def test_a_short_run_of_a_busy_queue_is_provisional_and_claims_no_confidence(rng
     answered = [r for r in map(rs.warmup, waits(rng, 2000, 100).T) if r.steady]
     doubted = [r for r in answered if r.provisional]
     assert len(doubted) > 0.8 * len(answered) > 4
+    assert all(r.estimates["all"].provisional == r.provisional for r in answered)
     first, remedy = doubted[0].answer.split(". ")
     assert first.startswith("Provisional") and "%" not in first and "longer" in remedy
     assert not rs.warmup(waits(rng, 5000, 1, load=0.5)).provisional
