@@ -23,7 +23,7 @@ SLOW = [
 ]
 QUICK = Case("fast", decays((-8, 20), memory=0.9), 2000)
 STEADY = Case("AR(1) at 0.9", decays(memory=0.9), 2000)
-CHOICES = [(0.3, 1.65), (0.45, 1.65), (0.6, 1.65), (0.9, 1.65), (0.6, 1.0), (0.6, 2.5)]
+CHOICES = [(0.3, 1.75), (0.45, 1.75), (0.6, 1.75), (0.9, 1.75), (0.6, 1.0), (0.6, 2.5)]
 
 
 def queue(first: float | None) -> Case:

@@ -43,8 +43,15 @@ class SteadyMean:
         return ProvisionalEstimate(**vars(self.estimate)) if self.doubt else self.estimate
 
     def allowing(self, bias: float) -> "SteadyMean":
-        """With the interval stretched to hold if a start-up has added up to `bias` to the mean."""
-        low, high = self.estimate.low - max(bias, 0), self.estimate.high - min(bias, 0)
+        """With the interval stretched to hold if a start-up has added up to `bias` to the mean.
+
+        This bound and that for skew are seldom both reached, so their squares are added.
+        """
+        mean, low, high = self.estimate.mean, self.estimate.low, self.estimate.high
+        if bias > 0:
+            low = mean - self.plain - math.hypot(mean - low - self.plain, bias)
+        else:
+            high = mean + self.plain + math.hypot(high - mean - self.plain, bias)
         estimate = replace(self.estimate, low=low, high=high)
         return replace(self, estimate=estimate, unsettled=abs(bias) > 0.1 * self.plain)
 
