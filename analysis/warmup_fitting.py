@@ -1,7 +1,7 @@
 """The cases that `warmup` was developed on, and the choice of its two fitted constants.
 
 A larger `slowest` trades width for errors, and is taken where the errors stop falling much. `hint`
-is the least that leaves about nine steady series in ten the plain t interval.
+is the least that leaves over nine steady series in ten the plain t interval.
 warmup_confidence checks the choice on other cases.
 """
 
@@ -23,7 +23,7 @@ SLOW = [
 ]
 QUICK = Case("fast", decays((-8, 20), memory=0.9), 2000)
 STEADY = Case("AR(1) at 0.9", decays(memory=0.9), 2000)
-CHOICES = [(0.3, 1.75), (0.45, 1.75), (0.6, 1.75), (0.9, 1.75), (0.6, 1.0), (0.6, 2.5)]
+CHOICES = [(0.3, 2.0), (0.45, 2.0), (0.6, 2.0), (0.9, 2.0), (0.6, 1.0), (0.6, 1.5)]
 
 
 def queue(first: float | None) -> Case:

@@ -27,7 +27,7 @@ class Fitted:
 
     slowest: float = 0.6
     """The longest time constant to allow for, as a share of the run."""
-    hint: float = 1.75
+    hint: float = 2.0
     """The standard errors from which a tail counts, if no start-up was seen on its side."""
 
 
