@@ -6,6 +6,7 @@ Each reading runs in a fresh process, so that its peak memory is its own.
 import argparse
 import multiprocessing
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -13,6 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from analysis._study import table, verdict
 from rankselect import InputError
@@ -22,6 +24,16 @@ from rankselect._reading.layout.samples import load_samples
 DESIGNS = 10
 KINDS = ("long CSV", "decimal commas, title and total", "a comment among the rows", "JSON Lines")
 SLACK = 1.5  # linear means: the cost of a row grows by at most this factor over ten times the rows
+TIMED = """
+import sys, time
+try:
+    from rankselect._reading.samples import load_samples
+except ImportError:
+    from rankselect._reading.layout.samples import load_samples
+start = time.process_time()
+load_samples(sys.argv[1], value="cost")
+print(time.process_time() - start)
+"""
 
 
 def write(path: Path, kind: str, rows: int) -> float:
@@ -77,6 +89,25 @@ def readings(folder: Path, largest: int) -> Iterator[list[object]]:
             yield [kind, f"{rows:,}", f"{size:.0f}", f"{seconds:.2f}", f"{memory:.0f}", linear]
 
 
+def against(folder: Path, rows: int, release: Path) -> Iterator[list[object]]:
+    """The least CPU time of two readings, here and in an earlier release, taking turns."""
+    rng, row, path = np.random.default_rng(0), np.arange(rows), folder / "results.csv"
+    columns = {"design": "p" + pd.Series(row % DESIGNS).astype(str), "replication": row // DESIGNS}
+    columns |= {"cost": rng.normal(100, 10, rows).round(6), "lost": rng.integers(0, 5, rows)}
+    for left_out in (["lost"], [], ["replication"]):
+        frame = pd.DataFrame(columns).drop(columns=left_out)
+        frame.to_csv(path, index=False)
+        times = [[seconds_in(tree, path) for tree in (Path.cwd(), release)] for _ in range(2)]
+        now, before = np.min(times, axis=0)
+        figures = [f"{figure:.2f}" for figure in (now, before, now / before)]
+        yield [", ".join(frame.columns), *figures, verdict(now <= 1.2 * before)]
+
+
+def seconds_in(tree: Path, path: Path) -> float:
+    command = [sys.executable, "-c", TIMED, path]  # -c imports from the working folder first
+    return float(subprocess.run(command, cwd=tree, check=True, capture_output=True).stdout)
+
+
 def refusals(folder: Path) -> Iterator[list[object]]:
     with (folder / "file size").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
@@ -98,8 +129,16 @@ def refusals(folder: Path) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000, help="rows of the largest file")
-    rows = parser.parse_args().rows
+    parser.add_argument(
+        "--against", type=Path, help="only compare with the checkout in this folder"
+    )
+    options = parser.parse_args()
+    rows = options.rows
     with tempfile.TemporaryDirectory() as folder:
+        if options.against:
+            header = ["columns", "CPU seconds", "before", "ratio", "at most 1.2"]
+            table(f"{rows:,} rows", header, against(Path(folder), rows, options.against))
+            return
         header = ["file", "rows", "MB", "CPU seconds", "peak MB added", "linear"]
         table("From a file to samples", header, readings(Path(folder), rows))
         header = ["limit", "CPU seconds", "refused within 2 s"]

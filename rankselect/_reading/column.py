@@ -191,13 +191,21 @@ def _with_points(column: Column) -> list[str]:
 
 def combine(*codes: np.ndarray) -> np.ndarray:
     """A code for each distinct combination of codes, from 0 in order of first appearance."""
-    combined = codes[0]
+    return codes[0] if len(codes) == 1 else pd.factorize(packed(*codes))[0]
+
+
+def packed(*codes: np.ndarray) -> np.ndarray:
+    """A number for each combination of codes: quicker than `combine`, but with gaps."""
+    numbers = codes[0].astype(np.int64)
     for more in codes[1:]:
-        size = int(more.max(initial=0)) + 1
-        combined = pd.factorize(combined.astype(np.int64) * size + more)[0]
-    return combined
+        if numbers.max(initial=0) >= 2**31:  # or the product could overflow
+            numbers = pd.factorize(numbers)[0]
+        numbers *= int(more.max(initial=0)) + 1
+        numbers += more
+    return numbers
 
 
 def first_rows(codes: np.ndarray) -> np.ndarray:
     """Where each code first occurs, for codes that are in order of first appearance."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    highest = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.append(True, highest[1:] != highest[:-1]))

@@ -62,6 +62,7 @@ class Table:
     _file: str | None = None  # the added column that tells several files apart, unless pooled
     _maximized: str | None = None  # the column of which a study sought the largest value
     _summarised: bool = False  # whether the rows stand in for a count, a mean and a spread
+    _pinned: tuple[str, ...] = ()  # columns of which the user kept one value
     _steps: tuple[str, ...] = ()  # how the rows were chosen and reshaped, in a few words each
 
     @property

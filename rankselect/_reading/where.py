@@ -17,16 +17,18 @@ from rankselect._reading.table import Table, fold, quoted
 def keep_rows(table: Table, where: Mapping[str, Any] | None) -> Table:
     if where is not None and not isinstance(where, Mapping):
         raise InputError("where maps columns to values, as in where={'metric': 'quality'}.")
+    kept: dict[str, list[str]] = {}
     for given, wanted in (where or {}).items():
-        name = table.column(given, role="where")
         several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
-        texts = [clean(as_text(value)) for value in (wanted if several else [wanted])]
+        texts = kept.setdefault(table.column(given, role="where"), [])
+        texts += [clean(as_text(value)) for value in (wanted if several else [wanted])]
+    for name, texts in kept.items():
         if not texts:
             raise InputError(f"where gives no value for {name!r}, so no row would be left.")
         rows = np.flatnonzero(np.any([_holding(table, name, text) for text in texts], axis=0))
         step = f"only where {quoted([name])} is {' or '.join(quoted([t]) for t in texts)}"
         table = replace(table._take(rows), _steps=(*table._steps, step))
-    return table
+    return replace(table, _pinned=(*table._pinned, *(n for n in kept if len(kept[n]) == 1)))
 
 
 def _holding(table: Table, name: str, text: str) -> np.ndarray:

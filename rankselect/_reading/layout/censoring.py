@@ -26,6 +26,7 @@ STOPPED |= {"not finished", "timeout", "time out", "timed out", "time limit", "c
 STOPPED |= {"survived", "not failed", "unfailed"}
 _VAGUE = {"cens", "censor", "censoring", "status", "state", "flag", "delta", "outcome"}
 _TELLING = ENDED | DONE | BROKEN | STOPPED
+_NO_CAUSE = STOPPED | {"-", "--", "none", "na", "n/a", "ok"}
 _ENTRY = {"entry", "enter", "entered", "truncation", "truncated", "trunc", "tstart", "start"}
 _LOWER, _UPPER = (
     {"lower", "left", "low", "lo", "l", "from"},
@@ -63,17 +64,23 @@ def find_flags(ledger: Ledger) -> None:
         words = set() if cells.is_numeric else few_words(table, name)
         if words & STOPPED and words <= _TELLING:
             ledger.give("censoring", name)
-        elif flag and not cells.is_numeric and 2 < cells.distinct < len(table):
+        elif flag and not cells.is_numeric and 1 < cells.distinct < len(table):
             states = table._cells[flag].codes
             alone = np.bincount(states[first_rows(cells.codes)]).min() == 1
-            if table._cells[flag].distinct > 1 and alone and determines(cells.codes, states):
+            blank = cells.distinct > 2 or not words or words & _NO_CAUSE or cells.empty.any()
+            if (
+                table._cells[flag].distinct > 1
+                and alone
+                and blank
+                and determines(cells.codes, states)
+            ):
                 ledger.give("censoring", name)
 
 
 def check(ledger: Ledger) -> None:
     table, value = ledger.table, ledger.one("value")
     if value and ledger.asked.rows == "durations":
-        _refuse_other_kinds(ledger, value)
+        _refuse_delayed_entry(ledger, value)
         _refuse_unnamed_count(ledger)
     elif value and ledger.asked.rows == "runs":
         stopped = [n for n in ledger.all("censoring") + ledger.all("output") if _stops(table, n)]
@@ -113,20 +120,26 @@ def refuse_intervals(table: Table) -> None:
         )
 
 
-def _refuse_other_kinds(ledger: Ledger, value: str) -> None:
+def _refuse_delayed_entry(ledger: Ledger, value: str) -> None:
+    """A column that is before the value on every row may be when the watch began."""
     table, exits = ledger.table, ledger.table._cells[value].numbers
     for name in ledger.all("output"):
-        entries = table._cells[name].numbers
-        leaves = (
-            names.letters(value) & {"exit", "stop", "tstop"} and table._cells[name].distinct > 2
-        )
-        before = (entries > 0).any() and not (entries > exits).any()
-        if before and (names.letters(name) & _ENTRY or leaves):
+        entries, own, other = table._cells[name].numbers, names.letters(name), names.letters(value)
+        if not (entries > 0).any() or (entries > exits).any():
+            continue
+        varied = table._cells[name].distinct > 2
+        pair = own ^ other <= {"in", "out", "from", "to"} or other & {"exit", "stop", "tstop"}
+        if own & _ENTRY or (varied and pair):
             raise InputError(
                 f"{table.source} has delayed entry, to judge by {name!r}: each row was watched "
                 "only from then on. That is not handled, and ignoring it would overstate "
                 f"survival. If a duration is {value!r} minus {name!r}, give that difference as a "
                 f"column; if {name!r} has no bearing, remove it."
+            )
+        if varied and ledger.one("censoring") and np.nanmedian(entries) > np.nanmedian(exits) / 5:
+            ledger.notes.append(
+                f"Column {name!r} is below {value!r} on every row. If it says when each was first "
+                "watched, that is delayed entry, which is not handled: survival is overstated."
             )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from rankselect._errors import InputError
 from rankselect._reading import names
 from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
+from rankselect._reading.layout.patterns import is_numbering
 from rankselect._reading.table import Table
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -44,7 +45,11 @@ def find(ledger: Ledger) -> None:
         return
     found = rising(ledger, list(ledger.free))
     telling = [name for name in found if not is_bookkeeping(table, name)]
-    called = (n for n in ledger.free if names.is_clock(n) or names.is_step(n))
+    called = [n for n in ledger.free if names.is_clock(n) or names.is_step(n)]
+    counting = (n for n in ledger.free if names.is_period(n) or names.is_entity(n))
+    called += [
+        n for n in counting if table._cells[n].distinct >= 20 and is_numbering(table._cells[n])
+    ]
     for name in chain(telling, (n for n in called if _shuffled_grid(table, n)), found):
         numbers_rows = is_bookkeeping(table, name) and not (np.diff(stamps(table, name)) < 0).any()
         valued = ledger.one("value") or outputs(table, [*ledger.roles, name]) or table._outputs

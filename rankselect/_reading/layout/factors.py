@@ -17,7 +17,6 @@ from rankselect._reading.layout.patterns import Crossing, determines, is_groupin
 from rankselect._reading.table import quoted
 
 _SEVERAL, _MANY = 8, 20  # levels: fewer are hardly steps or entities, and more seldom settings
-_NEARLY_FULL = 0.8
 
 
 def find_named(ledger: Ledger) -> None:
@@ -60,19 +59,21 @@ def find_others(ledger: Ledger) -> None:
     """The time or the entity of a row, and the columns that structure shows to be designs."""
     series, label = ledger.asked.rows == "series", ledger.one("replication")
     if series or len(ledger.free) + len(ledger.all("value")) > 1:
-        if not (label and is_key(ledger.codes(), ledger.labels())):
+        if not ledger.has_single_rows():
             _find_within(ledger)
         if not ledger.settled and not ledger.named_by:
             _find_text(ledger)
         if series:
             clock.find(ledger)
-        if label and not ledger.settled:
+        if label and not ledger.settled and not ledger.has_single_rows():
             _find_crossed(ledger)
         if series:
             clock.find(ledger)  # it may climb only within the designs just found
+        elif label and not ledger.one("time") and (events := clock.of_events(ledger)):
+            ledger.give("time", *([] if ledger.has_single_rows() else [events]))
     if not ledger.settled and not ledger.named_by:
-        lone = [n for n in ledger.free if names.is_design(n) and _holds_labels(ledger, n)]
-        ledger.give("design", *lone[:1])
+        lone = [n for n, cells in ledger.free.items() if names.is_design(n) and cells.distinct == 1]
+        ledger.give("design", *[name for name in lone if _holds_labels(ledger, name)][:1])
 
 
 def _find_within(ledger: Ledger) -> None:
@@ -93,7 +94,7 @@ def _find_within(ledger: Ledger) -> None:
             if several and patterns.is_whole(cells) and not series:
                 ledger.give("entity", name)
         elif names.is_clock(name) or names.is_step(name) or (several and names.is_period(name)):
-            crossed = Crossing.of(cells.codes, ledger.labels()).filled >= _NEARLY_FULL
+            crossed = Crossing.of(cells.codes, ledger.labels()).filled >= patterns.NEARLY_FULL
             if not series and not ledger.one("time") and (crossed or ledger.run_id):
                 ledger.give("time", name)
 
@@ -105,6 +106,8 @@ def _labels_entities(ledger: Ledger, name: str) -> bool:
     numbered = 4 * len(stems) <= min(cells.distinct, 1000)
     if numbered and (names.is_entity(name) or any(map(names.is_entity, stems))):
         return True
+    if ledger.settled and not clock.of_events(ledger):
+        return False
     if cells.distinct < _MANY or not ledger.one("replication") or any(map(names.is_design, stems)):
         return False
     if clock.of_events(ledger):
@@ -112,14 +115,16 @@ def _labels_entities(ledger: Ledger, name: str) -> bool:
     if not numbered and not ledger.named_by:
         return False
     # Designs differ in the same way in every replication, and entities hardly do.
-    level = ledger.codes()
-    alike = all(patterns.effect(v, level, cells.codes)[1] > 1e-4 for v in ledger.results())
-    if alike:
-        ledger.notes.append(
-            f"The {cells.distinct:,} labels in {name!r} were taken for entities within a run. "
-            f"If they are designs, give {design_flags([*ledger.named_by, name])}."
-        )
-    return alike
+    designs, runs = ledger.codes(), ledger.runs()
+    apart = (v - patterns.means(np.nan_to_num(v), runs)[runs] for v in ledger.results())
+    if any(patterns.effect(values, designs, cells.codes)[1] < 1e-4 for values in apart):
+        return False
+    worded = bool(ledger.named_by) or min(map(len, stems)) > 3  # unlike s12 or cfg7
+    taken, other = "designs", "entities in a run, give --no-design"
+    if worded:
+        taken, other = "entities", f"designs, give {design_flags([*ledger.named_by, name])}"
+    ledger.notes.append(f"The labels in {name!r} were taken for {taken}. If they are {other}.")
+    return worded
 
 
 def _find_text(ledger: Ledger) -> None:
@@ -154,22 +159,32 @@ def _changes_in_run(ledger: Ledger, name: str, runs: np.ndarray) -> bool:
 
 def are_whole_runs(ledger: Ledger, runs: np.ndarray) -> bool:
     """Whether each group of rows is one run: no step or entity comes twice, no clock restarts."""
-    cells = ledger.table._cells
-    within = [n for n in (*ledger.all("time"), *ledger.all("entity")) if patterns.repeats(cells[n])]
-    if within and is_key(runs, *(cells[name].codes for name in within)):
+    if (within := steps_of(ledger)) and is_key(runs, *within):
         return True
     time = ledger.one("time") or clock.of_events(ledger)
     return time is not None and clock.only_advances(ledger.table, time, runs)
 
 
+def steps_of(ledger: Ledger) -> list[np.ndarray]:
+    """The codes of the steps and entities that the runs share."""
+    found = [ledger.table._cells[n] for n in (*ledger.all("time"), *ledger.all("entity"))]
+    label = ledger.one("replication")
+    shared = [cells.codes for cells in found if patterns.repeats(cells)]
+    return [
+        c for c in shared if not label or patterns.combinations(c, ledger.labels()) >= 1.5 * size(c)
+    ]
+
+
 def _find_crossed(ledger: Ledger) -> None:
     """Planned levels that are crossed with the replications."""
     stations = [n for n, c in ledger.free.items() if names.is_station(n) and is_grouping(c)]
-    runs = ledger.runs()
-    ledger.give("design", *(n for n in stations if not is_key(runs) and ledger.all("design")))
-    runs = ledger.runs()
+    ledger.give("design", *(stations if ledger.all("design") else ()))
+    runs, within = ledger.runs(), [] if ledger.run_id else steps_of(ledger)
+    timed = within or (ledger.asked.rows == "series" and not ledger.run_id)
+    if timed and are_whole_runs(ledger, runs):
+        return
     rows = first_rows(runs) if ledger.run_id else np.arange(len(runs))
-    designs, labels = combine(ledger.codes()[rows], rows * 0), ledger.labels()[rows]
+    designs, labels = ledger.codes()[rows], ledger.labels()[rows]
     if is_key(designs, labels):
         return
     found = {
@@ -177,12 +192,11 @@ def _find_crossed(ledger: Ledger) -> None:
         for name, cells in ledger.free.items()
         if _may_be_factor(name, cells) and (not ledger.run_id or determines(runs, cells.codes))
     }
-    finest = _refined(designs, labels, found, strict=False)
-    if ledger.asked.rows == "series" or not Crossing.of(finest, labels).single:
+    finest = _telling_rows_apart(designs, labels, found, within)
+    if finest is None:
         if not ledger.run_id and are_whole_runs(ledger, runs):
             return
-        if not (ledger.run_id and Crossing.of(finest, labels).single):
-            finest = _refined(designs, labels, found, strict=True)
+        finest = combine(designs, *_crossed(designs, labels, found, strict=True))
     chosen = _naming(designs, finest, found, ledger)
     for name in [] if ledger.run_id else list(chosen):
         if not _is_setting(ledger, name, chosen):
@@ -198,22 +212,38 @@ def _may_be_factor(name: str, cells: Column) -> bool:
     return not labels and not names.is_remark(name) and patterns.repeats(cells)
 
 
-def _refined(
+def _crossed(
     designs: np.ndarray, labels: np.ndarray, found: dict[str, np.ndarray], *, strict: bool
-) -> np.ndarray:
-    """The designs, split by each column that leaves every part nearly every replication.
+) -> list[np.ndarray]:
+    """The columns that split the designs and leave each part nearly every replication.
 
     An output with few values can do that too while runs have several rows. But it does so
     unevenly, so it is tried last and, if `strict`, not at all.
     """
     alone = {name: Crossing.of(combine(designs, codes), labels) for name, codes in found.items()}
+    kept = []
     for name in sorted(found, key=lambda n: (-round(alone[n].filled, 1), alone[n].uneven)):
         split = combine(designs, found[name])
         crossing = Crossing.of(split, labels)
         planned = crossing.uneven < 0.002 or crossing.blocks or not strict
-        if planned and crossing.filled >= _NEARLY_FULL:
+        if planned and crossing.filled >= patterns.NEARLY_FULL:
             designs = split
-    return designs
+            kept.append(found[name])
+    return kept
+
+
+def _telling_rows_apart(
+    designs: np.ndarray, labels: np.ndarray, found: dict[str, np.ndarray], within: list[np.ndarray]
+) -> np.ndarray | None:
+    """The designs, split by just those crossed columns that give each row a place of its own."""
+    kept, places = _crossed(designs, labels, found, strict=False), combine(designs, labels, *within)
+    most = patterns.combinations(places, *kept)
+    if most <= 0.95 * len(designs):  # a few may have been run twice
+        return None
+    for column in reversed(kept):
+        rest = [other for other in kept if other is not column]
+        kept = rest if patterns.combinations(places, *rest) == most else kept
+    return combine(designs, *kept)
 
 
 def _naming(
@@ -242,17 +272,34 @@ def _is_setting(ledger: Ledger, name: str, chosen: list[str]) -> bool:
     within = names.is_period(name) or names.is_entity(name) or names.is_counter(name)
     numbering = patterns.is_numbering(cells)
     long = cells.is_numeric and cells.distinct >= (_SEVERAL if numbering else _MANY)
-    if not within and (names.is_setting(name) or not long):
+    within |= numbering and names.is_test_case(str(ledger.one("replication")))
+    others = [*ledger.named_by, *(other for other in chosen if other != name)]
+    if others and not cells.is_numeric and not names.is_design(name):
+        _refuse_unlike(ledger, name, others)
+    if (names.is_setting(name) and not names.is_period(name)) or not (within or long):
         return True
     if numbering and long and clock.of_events(ledger) and ledger.asked.rows != "series":
         ledger.give("entity", name)
         return False
-    others = [*ledger.named_by, *(other for other in chosen if other != name)]
     raise InputError(
         f"In {ledger.table.source}, each replication has every value of {name!r}. If that is a "
-        f"setting, give {design_flags([*others, name])}. If it counts the steps or entities "
-        f"of a run, give {design_flags(others)}."
+        f"setting, give {design_flags([*others, name])}. If it counts the steps, entities or "
+        f"repeats of a run, give {design_flags(others)}."
     )
+
+
+def _refuse_unlike(ledger: Ledger, name: str, others: list[str]) -> None:
+    """One column of numbers, on another scale for each label, may hold several outputs."""
+    table = ledger.table
+    found = outputs(table, [*others, *(n for n, role in ledger.roles.items() if role != "value")])
+    if len(found) > 1 or not found or names.measures_in(found[0]):
+        return
+    numbers, cells = table._cells[found[0]].numbers, table._cells[name]
+    if patterns.effect(numbers, ledger.codes(), cells.codes)[0] > 0.9:
+        raise InputError(
+            f"In {table.source}, {name!r} may name outputs: {quoted(cells.names())}. If so, choose "
+            f"one with --value NAME. If it is a setting, give {design_flags([*others, name])}."
+        )
 
 
 def design_flags(design: Sequence[str]) -> str:

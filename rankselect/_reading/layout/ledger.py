@@ -12,7 +12,7 @@ from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
 from rankselect._reading.column import Column, combine
-from rankselect._reading.layout.patterns import is_whole
+from rankselect._reading.layout.patterns import is_key, is_whole
 from rankselect._reading.table import Table, quoted
 
 Role = Literal[
@@ -58,6 +58,7 @@ class Ledger:
     notes: list[str] = field(default_factory=list)
     settled: bool = False  # whether the caller or the source said which columns name the design
     run_id: str | None = None  # a column that numbers the runs of all designs together
+    _combined: dict[tuple[str, ...], np.ndarray] = field(default_factory=dict)
 
     def give(self, role: Role, *columns: str) -> None:
         for name in columns:
@@ -86,15 +87,18 @@ class Ledger:
 
     def codes(self, *columns: str) -> np.ndarray:
         """A code for each row's design, split further by these columns."""
-        own = [self.table._cells[name].codes for name in (*self.all("design"), *columns)]
-        return combine(*own) if own else np.zeros(len(self.table), dtype=np.int32)
+        key = (*self.all("design"), *columns)
+        if key not in self._combined:
+            own = [self.table._cells[name].codes for name in key]
+            self._combined[key] = combine(*own) if own else np.zeros(len(self.table), np.int32)
+        return self._combined[key]
 
     def labels(self) -> np.ndarray:
         """A code for each row's replication. Run 1 of a second pooled file is a new one."""
         table, name = self.table, str(self.one("replication"))
         codes = table._cells[name].codes
         if len(table._parts) == 1 or names.is_condition(name):
-            return codes.astype(np.intp)
+            return codes
         cells = self.codes(name)
         earlier_files = np.zeros(cells.max() + 1, dtype=np.intp)
         turns = []
@@ -105,9 +109,14 @@ class Ledger:
 
     def runs(self) -> np.ndarray:
         """A code for each row's design and replication."""
-        if self.run_id:
-            return self.codes(self.run_id)
-        return combine(self.codes(), self.labels()) if self.one("replication") else self.codes()
+        label = self.run_id or self.one("replication")
+        if label and not self.run_id and len(self.table._parts) > 1:
+            return combine(self.codes(), self.labels())
+        return self.codes(*filter(None, [label]))
+
+    def has_single_rows(self) -> bool:
+        """Whether the design and the replication label are enough to tell all rows apart."""
+        return bool(self.one("replication")) and is_key(self.codes(), self.labels())
 
     def results(self) -> list[np.ndarray]:
         """The numbers to be analysed or, if they are not yet chosen, those that may be."""
@@ -137,10 +146,10 @@ def outputs(table: Table, taken: Collection[str]) -> list[str]:
 
 
 def is_bookkeeping(table: Table, name: str) -> bool:
-    """Whether a column's name and content both say that it only numbers the rows."""
+    """Whether a column's name and content both say that it only numbers or picks the rows."""
     if name in table._unnamed and name == table.columns[0]:
         return is_whole(table._cells[name])
-    if names.is_step(name) and table._cells[name].distinct == 1:
+    if name in table._pinned or (names.is_step(name) and table._cells[name].distinct == 1):
         return True
     return (names.is_counter(name) or names.is_replication(name)) and is_whole(table._cells[name])
 

@@ -23,7 +23,8 @@ Verdict = Literal["stop", "warn"] | None
 def check(ledger: Ledger) -> list[str]:
     """The warnings on how a long table was read. What cannot be left to a warning is an error."""
     censoring.check(ledger)
-    return [*ledger.notes, *_splits(ledger), *_seeds(ledger), *_labels(ledger)]
+    _refuse_lone_iteration(ledger)
+    return [*ledger.notes, *_splits(ledger), *_rows(ledger), *_seeds(ledger), *_labels(ledger)]
 
 
 def _splits(ledger: Ledger) -> list[str]:
@@ -36,14 +37,18 @@ def _splits(ledger: Ledger) -> list[str]:
         if patterns.repeats(table._cells[name]) and not is_bookkeeping(table, name)
         if table._cells[name].is_numeric or is_grouping(table._cells[name])
     }
-    if table._outputs and table.hints:
+    if not rest or (table._outputs and table.hints):
         return []
-    runs = _runs(ledger) if rest else np.zeros(0)
+    if ledger.has_single_rows() and not is_key(ledger.labels()):
+        return _batches(ledger, list(rest))
+    runs = _runs(ledger)
     verdicts = {
         name: (_between_runs if determines(runs, cells.codes) else _within_runs)(ledger, name, runs)
         for name, cells in rest.items()
         if not determines(ledger.codes(), cells.codes)
     }
+    if not label and len(verdicts) > 1:  # a plan in which nothing is called a replication
+        verdicts |= dict.fromkeys(_grid(ledger, list(verdicts), runs), "stop")
     found = [name for name, verdict in verdicts.items() if verdict]
     fact = f"In {table.source}, rows of the same design differ in {quoted(found)}"
     apart = factors.design_flags([*ledger.named_by, *found[:1]])
@@ -57,13 +62,76 @@ def _splits(ledger: Ledger) -> list[str]:
         )
     if found:
         return [f"{fact}, and were taken together. To keep them apart, add a --design for each."]
-    explained = ledger.settled or ledger.all("design") or ledger.all("time") or ledger.all("entity")
-    if explained or not label or ledger.asked.rows == "series" or is_key(ledger.runs()):
+    return []
+
+
+def _batches(ledger: Ledger, columns: list[str]) -> list[str]:
+    """Where designs share their replications, a setting can only have changed between those."""
+    cells = ledger.table._cells
+    found = [
+        n for n in columns if names.is_setting(n) and determines(ledger.labels(), cells[n].codes)
+    ]
+    found = [n for n in found if patterns.is_planned(cells[n].take(first_rows(ledger.labels())))]
+    if not found or names.is_test_case(str(ledger.one("replication"))):
         return []
     return [
-        f"{table.source} repeats its replication labels, but no column was found that names the "
-        "design, so all rows were taken as one design. If there is one, give --design."
+        f"In {ledger.table.source}, {quoted(found)} changes from some replications to others, "
+        "which were taken together. To keep them apart, add a --design for it, or give --where."
     ]
+
+
+def _rows(ledger: Ledger) -> list[str]:
+    """What is to be doubted about rows that compare and plan take for runs, or parts of one."""
+    source, label = ledger.table.source, ledger.one("replication")
+    time, entity = ledger.one("time"), ledger.one("entity")
+    if ledger.asked.rows != "runs":
+        return []
+    if entity and not label:
+        return [
+            f"Each row of {source} is one {entity!r}, and was taken for a replication. Rows of one "
+            "run are not independent: name the runs with --replication, or use warmup."
+        ]
+    if time and label and not entity and not factors.steps_of(ledger):
+        return [
+            f"The rows of a run come at uneven times in {time!r}, and were averaged alike. If the "
+            "value holds a while, like a queue's length, use warmup, which weights it by time."
+        ]
+    unexplained = not (ledger.settled or ledger.all("design") or time or entity)
+    if label and unexplained and not ledger.has_single_rows():
+        return [
+            f"{source} repeats its replication labels, but no column was found that names the "
+            "design, so all rows were taken as one design. If there is one, give --design."
+        ]
+    return []
+
+
+def _refuse_lone_iteration(ledger: Ledger) -> None:
+    """A sweep numbers its runs through all parameter sets, and its iterations within each."""
+    label = ledger.one("replication")
+    lone = [
+        n
+        for n, cells in ledger.free.items()
+        if names.is_iteration(n) and cells.names() in (["0"], ["1"])
+    ]
+    if ledger.settled or not (lone and label and names.is_run(label)) or ledger.run_id:
+        return
+    if size(ledger.runs()) == ledger.table._cells[label].distinct > size(ledger.codes()):
+        raise InputError(
+            f"In {ledger.table.source}, {lone[0]!r} never changes, so each {label!r} seems to be "
+            "another set of parameters, run once. Name their columns with --design or, if the "
+            f"runs are replications, give {factors.design_flags(ledger.named_by)}."
+        )
+
+
+def _grid(ledger: Ledger, columns: list[str], runs: np.ndarray) -> list[str]:
+    """Two or more columns that together give each run, or each row at one time, its place."""
+    codes = {name: ledger.table._cells[name].codes for name in columns}
+    rows = first_rows(runs)
+    between = {name: own[rows] for name, own in codes.items() if determines(runs, own)}
+    found = patterns.grid_of(ledger.codes()[rows], between)
+    if not found and ledger.one("time"):
+        found = patterns.grid_of(ledger.codes(*ledger.all("time")), codes)
+    return found if found[1:] else []
 
 
 def _runs(ledger: Ledger) -> np.ndarray:
@@ -91,18 +159,26 @@ def _within_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     planned = patterns.is_planned(cells) or patterns.is_arranged(runs, cells.codes)
     if tells_rows and (series or ledger.settled) and patterns.is_numbering(cells):
         return None
-    return "stop" if tells_rows or planned or (names.is_design(name) and not series) else None
+    if tells_rows or planned or (names.is_design(name) and not series):
+        return "stop"
+    # Where a run's steps come more than once, something must tell the repeats apart.
+    repeated = ledger.all("time") or ledger.all("entity")
+    return "stop" if repeated and _matters(ledger.results(), runs, cells) else None
+
+
+def _matters(results: list[np.ndarray], groups: np.ndarray, cells: Column) -> bool:
+    return any(patterns.effect(values, groups, cells.codes)[1] < 0.01 for values in results)
 
 
 def _between_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     """A column that is constant in each run, but not in each design."""
-    rows, label = first_rows(runs), ledger.one("replication")
-    cells, designs = ledger.table._cells[name].take(rows), ledger.codes()[rows]
+    label, cells, single = ledger.one("replication"), ledger.table._cells[name], is_key(runs)
+    rows = runs if single else first_rows(runs)
+    cells, designs = cells if single else cells.take(rows), ledger.codes()[rows]
     if label and names.is_test_case(label):
         return None
     if label and not is_key(ledger.labels()[rows]) and is_key(designs, ledger.labels()[rows]):
-        batches = determines(ledger.labels(), ledger.table._cells[name].codes)
-        return "warn" if batches and names.is_setting(name) and patterns.is_planned(cells) else None
+        return None
     if cells.is_numeric and is_key(designs, cells.codes):
         return _one_run_each(name, cells, designs, labelled=bool(label))
     planned = not cells.is_numeric or patterns.is_planned(cells)
@@ -110,8 +186,8 @@ def _between_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
         return None
     if not label and (planned or names.is_design(name)):
         return "stop"
-    results = [np.bincount(runs, np.nan_to_num(v)) / np.bincount(runs) for v in ledger.results()]
-    matters = any(patterns.effect(v, designs, cells.codes)[1] < 0.01 for v in results)
+    results = [v if single else patterns.means(np.nan_to_num(v), runs) for v in ledger.results()]
+    matters = _matters(results, designs, cells)
     by_result = any((np.diff(v) >= 0).all() or (np.diff(v) <= 0).all() for v in results)
     if planned or (patterns.is_arranged(designs, cells.codes) and not by_result):
         return "stop" if matters or (cells.is_numeric and names.is_setting(name)) else "warn"

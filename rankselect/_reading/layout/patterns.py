@@ -5,13 +5,16 @@ Codes number a column's distinct cells, or combinations of them, in order of fir
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtrc, gammaln
+import pandas as pd
+from scipy.special import chdtr, fdtrc, gammaln
 
-from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.column import Column, combine, first_rows, packed
 
+NEARLY_FULL = 0.8  # of a plan, as some runs fail
 _SAMPLE = 50_000
 
 
@@ -19,14 +22,29 @@ def size(codes: np.ndarray) -> int:
     return int(codes.max()) + 1
 
 
+def combinations(*codes: np.ndarray) -> int:
+    """How many different combinations of codes the rows have."""
+    numbers = packed(*codes)
+    if size(numbers) > 8 * len(numbers):
+        return len(pd.unique(numbers))
+    seen = np.zeros(size(numbers), dtype=bool)  # several times quicker than hashing
+    seen[numbers] = True
+    return int(np.count_nonzero(seen))
+
+
 def is_key(*codes: np.ndarray) -> bool:
     """Whether no two rows have the same codes."""
-    return size(combine(*codes)) == len(codes[0])
+    rows = len(codes[0])
+    return math.prod(map(size, codes)) >= rows and combinations(*codes) == rows
 
 
 def determines(groups: np.ndarray, cells: np.ndarray) -> bool:
     """Whether the cells are constant within each group."""
-    return np.array_equal(cells[first_rows(groups)][groups], cells)
+    if len(groups) > _SAMPLE and not determines(groups[:_SAMPLE], cells[:_SAMPLE]):
+        return False
+    last = np.empty(size(groups), dtype=cells.dtype)
+    last[groups] = cells
+    return np.array_equal(last[groups], cells)
 
 
 def repeats(cells: Column) -> bool:
@@ -78,8 +96,10 @@ def is_arranged(groups: np.ndarray, levels: np.ndarray) -> bool:
     kinds = np.bincount(groups[first_rows(cells)])
     orders = gammaln(totals + 1).sum() - gammaln(counts + 1).sum()  # the log of their number
     blocks = gammaln(kinds + 1).sum() - orders if in_blocks(cells) else 0
-    even = orders - totals @ np.log(kinds) if counts.min() == counts.max() else 0
-    return bool(counts.min() > 1 and min(blocks, even) < np.log(0.01))
+    expected = (totals / kinds)[groups[first_rows(cells)]]
+    misfit = np.sum((np.square(counts - expected) + 0.25) / expected)  # 0.25: counts are whole
+    even = chdtr(len(counts) - len(totals), misfit)
+    return bool(counts.min() > 1 and min(np.exp(blocks), even) < 0.01)
 
 
 class Crossing(NamedTuple):
@@ -87,8 +107,7 @@ class Crossing(NamedTuple):
 
     uneven: float  # the share of rows by which a design's replications differ in size
     filled: float  # the share of the labels, up to its last, that a design has
-    single: bool  # whether a design has one row for each label, but for a few run twice
-    blocks: bool  # whether the rows of each run stand together
+    blocks: bool  # whether each run has many rows, which stand together
 
     @classmethod
     def of(cls, designs: np.ndarray, labels: np.ndarray) -> Crossing:
@@ -102,19 +121,36 @@ class Crossing(NamedTuple):
         usual = np.bincount(design, lengths) / np.bincount(design)
         uneven = np.abs(lengths - usual[design]).sum() / len(runs)
         filled = len(firsts) / np.maximum(reach, 2).sum()
-        return cls(uneven, filled, len(firsts) > 0.95 * len(runs), in_blocks(runs))
+        return cls(uneven, filled, in_blocks(runs) and lengths.mean() >= 5)
+
+
+def grid_of(groups: np.ndarray, columns: dict[str, np.ndarray]) -> list[str]:
+    """Those of the columns whose combinations give each group's rows, each once; or none."""
+    found = []
+    for name in sorted(columns, key=lambda n: np.ptp(np.bincount(columns[n])) * size(columns[n])):
+        split = combine(groups, columns[name])
+        if size(split) >= NEARLY_FULL * size(groups) * size(columns[name]):
+            groups = split
+            found.append(name)
+    return found if is_key(groups) else []
+
+
+def means(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    return np.bincount(groups, values) / np.maximum(np.bincount(groups), 1)
 
 
 def effect(values: np.ndarray, groups: np.ndarray, levels: np.ndarray) -> tuple[float, float]:
     """The share of the variance within groups that the levels explain, and its p-value."""
     known = np.isfinite(values)
+    if len(known) > _SAMPLE:  # an effect that so many rows hide is too small to matter
+        known = np.random.default_rng(0).choice(
+            np.flatnonzero(known), min(_SAMPLE, known.sum()), False
+        )
     values, groups, levels = values[known], groups[known], levels[known]
     sums, counts = [], []
     for codes in (groups, combine(groups, levels)):
-        sizes = np.bincount(codes)
-        means = np.bincount(codes, values) / np.maximum(sizes, 1)
-        sums.append(float(np.square(values - means[codes]).sum()))
-        counts.append(len(values) - np.count_nonzero(sizes))
+        sums.append(float(np.square(values - means(values, codes)[codes]).sum()))
+        counts.append(len(values) - np.count_nonzero(np.bincount(codes)))
     if not sums[0] or not 0 < counts[1] < counts[0]:
         return 0.0, 1.0
     within, gained = max(sums[1], 1e-12 * sums[0]) / counts[1], counts[0] - counts[1]

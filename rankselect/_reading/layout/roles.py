@@ -64,6 +64,7 @@ def _find_replication(ledger: Ledger) -> None:
     """Of the columns called so, the one that the designs share."""
     free = ledger.free
     found = [n for n in free if names.is_replication(n) and is_whole(free[n])]
+    found += [n for n in free if names.is_test_case(n) and n not in found and ledger.named_by]
     found += [n for n in free if names.is_iteration(n) and _labels_runs(ledger, n, found)]
     if len(found) > 1:  # one seed for a whole design says nothing
         found = [n for n in found if not determines(ledger.codes(), free[n].codes)] or found[:1]
@@ -102,16 +103,19 @@ def _find_count(ledger: Ledger) -> None:
     asked = ledger.asked
     if asked.count is not None or asked.rows == "series" or ledger.one("replication"):
         return
-    rest = outputs(ledger.table, ledger.roles)
+    rest, value = outputs(ledger.table, ledger.roles), ledger.one("value")
     found = [n for n in rest if names.is_count(n) and is_whole(ledger.table._cells[n])]
-    values = ledger.all("value") or [name for name in rest if name not in found]
-    if len(found) != 1 or not values:
+    if len(found) != 1 or not (value or rest[1:]) or found[0].lower() == "n":
         return
     if asked.rows == "durations":
-        if not {"weight", "weights", "n"} & set(names.words(found[0])):
-            ledger.give("count", *found)
-    elif len(values) == 1 and _is_tally(ledger, values[0]):
+        ledger.give("count", *(name for name in found if "weight" not in name.lower()))
+    elif value and _is_tally(ledger, value):
         ledger.give("count", *found)
+    elif value and is_key(ledger.codes(value)):
+        ledger.notes.append(
+            f"Each row was taken for one replication. If {found[0]!r} says how many had that "
+            "value, repeat each row so many times."
+        )
 
 
 def _is_tally(ledger: Ledger, value: str) -> bool:

@@ -178,7 +178,7 @@ def turn(table: Table, design: list[str], chosen: list[str], *, said: bool) -> T
     if not set(keys) - {table._file}:
         return None
     codes, labels = table.labels([*keys, *filter(None, [table._file])])
-    said = said or bool(design) or any(map(names.is_design, keys))
+    said = said or bool(design) or any(map(names.is_design if digits else names.is_setting, keys))
     if not table.has_header and len(keys) == 1 and len(table) > len(labels) > 0.75 * len(table):
         labels = distinct_names([labels[code] for code in codes])
         table = replace(table, _cells={**cells, keys[0]: Column.of_texts(labels)})
