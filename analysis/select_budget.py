@@ -49,7 +49,9 @@ def estimated_chances(trials: int) -> Iterator[list[object]]:
         ("one ahead by 1, nine tied, sd 6", Problem([0] + [1] * 9, 6), 500),
     ]:
         results = [solve(problem, rng, budget=budget) for _ in range(trials)]
-        right, chances = np.array([(result.best == 0, result._chance) for result in results]).T
+        right, chances = np.array(
+            [(result.best == 0, result._found.chance) for result in results]
+        ).T
         sure = right[chances >= 0.9]
         when_sure = f"{sure.mean():.3f} of {len(sure):,}" if len(sure) else "-"
         yield [name, budget, f"{chances.mean():.3f}", f"{right.mean():.3f}", when_sure]

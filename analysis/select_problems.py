@@ -8,7 +8,12 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 import rankselect as rs
+from rankselect._running.account import Account
+from rankselect._running.outputs import Outputs
 from rankselect._running.spans import ranges
+from rankselect._running.streams import Streams
+from rankselect._select.contest import Contest
+from rankselect._select.result import selection_of
 
 _LOG_SD = 1.0  # a skewness of 6.2
 
@@ -48,9 +53,10 @@ def solve(problem: Problem, rng: np.random.Generator, **options: Any) -> rs.Sele
     means, sds = np.broadcast_arrays(np.asarray(problem.means, float), problem.sds)
     order = rng.permutation(len(means))
     means, sds, common = means[order], sds[order], np.empty(0)
-    study = rs.Study(means, rng=0, **{"crn": problem.correlation != 0, **options})
-    while not study.done:
-        spans = study._pending()
+    contest = Contest(means, **{"crn": problem.correlation != 0, **options})
+    contest.begin(Streams((0, 0)), None)
+    while wanted := contest.order:
+        spans = wanted.spans
         designs = spans.designs.repeat(spans.counts)
         noise = rng.standard_normal(len(designs))
         if problem.correlation:
@@ -58,8 +64,9 @@ def solve(problem: Problem, rng: np.random.Generator, **options: Any) -> rs.Sele
             common = np.append(common, rng.standard_normal(max(0, numbers.max() + 1 - len(common))))
             noise *= (1 - problem.correlation) ** 0.5
             noise += problem.correlation**0.5 * common[numbers]
-        study._accept(spans, problem.outputs(means[designs], sds[designs], noise))
-    return study.result()
+        wanted.fill(spans, Outputs(problem.outputs(means[designs], sds[designs], noise), {}))
+        contest.advance()
+    return selection_of(contest.findings(0, Account()))
 
 
 def tally(problem: Problem, trials: int, *, seed: int = 0, **options: Any) -> Tally:

@@ -15,9 +15,11 @@ from ._plan.result import Plan as Plan
 from ._reading.read import read as read
 from ._reading.table import Table as Table
 from ._running.simulator import batched as batched
+from ._running.simulator import seeded as seeded
+from ._running.space import space as space
 from ._running.streams import stream as stream
+from ._search.bench import Scenarios as Scenarios
 from ._search.judge import Judge as Judge
-from ._search.judge import Scenarios as Scenarios
 from ._search.models import ScenarioModel as ScenarioModel
 from ._search.result import SearchResult as SearchResult
 from ._search.search import search as search

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from rankselect._errors import InputError, suggest
-from rankselect._running.simulator import batched, is_batched
+from rankselect._running.simulator import form_of, marked
 
 
 class ModelFunction:
@@ -22,8 +22,7 @@ class ModelFunction:
         self.__name__, self._rankselect_origin = name, f"{Path(place).name}:{name}"
         with contextlib.suppress(TypeError, ValueError):
             self.__signature__ = inspect.signature(self._function, follow_wrapped=False)
-        if is_batched(self._function):
-            batched(self)
+        marked(self, form_of(self._function))
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)

@@ -8,22 +8,24 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rankselect._cli.command import command, confidence_option, maximize_option, seed_option
+from rankselect._cli.factors import factor_option, limits_option, space_of
 from rankselect._cli.reading import reading_options
-from rankselect._cli.simulator import UNSEEDED, Named, simulator, simulator_options
+from rankselect._cli.simulator import Named, simulator, simulator_options
+from rankselect._errors import InputError
 
 if TYPE_CHECKING:
     from rankselect._select.result import Selection
 
 
 @command
-@click.option(
-    "--designs", required=True, metavar="FILE|a,b,c", help="A list, or a table with a row for each."
-)
+@click.option("--designs", metavar="FILE|a,b,c", help="A list, or a table with a row for each.")
+@factor_option
 @click.option("--budget", type=int, metavar="N", help="The most replications to spend in all.")
 @click.option("--delta", type=float, metavar="D", help="The smallest difference that matters.")
 @confidence_option
 @maximize_option
 @click.option("--value", metavar="NAME", help="The output to select on, if there are several.")
+@limits_option
 @click.option("--top", type=int, default=1, metavar="M", help="Select the best M designs.")
 @click.option(
     "--procedure",
@@ -36,7 +38,13 @@ if TYPE_CHECKING:
 @seed_option
 @simulator_options
 @reading_options
-def select(named: Named, designs: str, reading: dict[str, Any], **options: Any) -> Selection:
+def select(
+    named: Named,
+    designs: str | None,
+    factors: tuple[str, ...],
+    reading: dict[str, Any],
+    **options: Any,
+) -> Selection:
     """Run a simulator to find the best design.
 
     FUNCTION(design, rng) runs one replication and returns a number. Give --budget, or --delta
@@ -49,10 +57,16 @@ def select(named: Named, designs: str, reading: dict[str, Any], **options: Any) 
     from rankselect._cli.design_file import read_designs
     from rankselect._select.select import select
 
-    listed = read_designs(designs, **reading)
-    items = listed.for_python() if named.run is None else listed.for_command()
-    with simulator(named, items.values(), options["journal"]) as (simulate, executor, seeded):
-        options["crn"] &= seeded
+    if (designs is None) == (not factors):
+        raise InputError("Give the designs either by --designs or by --factor.")
+    program, notes = named.run is not None, tuple[str, ...]()
+    if designs is None:
+        items: Any = list(space_of(factors, for_program=program))
+        texts = [{name: str(level) for name, level in design.items()} for design in items]
+    else:
+        listed = read_designs(designs, **reading)
+        items, notes = listed.for_command() if program else listed.for_python(), listed.notes
+        texts = list(items.values())
+    with simulator(named, texts, options["journal"]) as (simulate, executor):
         result = select(simulate, items, executor=executor, **options)
-    cautions = (*listed.notes, *([] if seeded else [UNSEEDED]), *result._cautions)
-    return dataclasses.replace(result, seed=result.seed if seeded else None, _cautions=cautions)
+    return dataclasses.replace(result, _cautions=notes)

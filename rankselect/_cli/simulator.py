@@ -19,9 +19,6 @@ if TYPE_CHECKING:
     from rankselect._running.external import Command
 
 _TIMEOUT = 3600.0
-UNSEEDED = (
-    "--run has no {seed}, so the run cannot be repeated and the designs share no random numbers."
-)
 
 
 class Named(NamedTuple):
@@ -37,8 +34,6 @@ class Named(NamedTuple):
 class Simulator(NamedTuple):
     simulate: Any
     executor: Any
-    seeded: bool
-    """False for a program that is given no seed, which calls for the warning `UNSEEDED`."""
 
 
 _OPTIONS = (
@@ -110,7 +105,7 @@ def simulator(
         else:
             simulate = stack.enter_context(_program(named, texts))
         executor = stack.enter_context(_cluster(named.scheduler)) if named.scheduler else None
-        yield Simulator(simulate, executor, named.run is None or simulate.seeded)
+        yield Simulator(simulate, executor)
 
 
 @contextlib.contextmanager
@@ -143,6 +138,4 @@ def _cluster(address: str) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        if not client.nthreads():
-            print(f"Waiting for a worker to join {address}.", file=sys.stderr)
         yield client

@@ -14,7 +14,8 @@ from rankselect._errors import InputError, SimulationError
 from rankselect._ordinal.costs import as_costs
 from rankselect._present.text import printable
 from rankselect._running.designs import Designs
-from rankselect._running.simulator import chosen_output, is_batched, named_outputs
+from rankselect._running.outputs import Needs, named_outputs
+from rankselect._running.simulator import form_of
 from rankselect._running.streams import Streams
 
 _SAMPLED_BY_DEFAULT = 1000
@@ -70,9 +71,8 @@ def crude_costs(
             raise SimulationError(
                 f"The crude model failed on design {printable(label)}: {error!r}"
             ) from error
-        outputs.append(
-            np.squeeze(chosen_output(output, value) if named_outputs(output) else output)
-        )
+        named = named_outputs(output)
+        outputs.append(np.squeeze(Needs(value).chosen(output, named) if named else output))
     return as_costs(outputs, "the crude values", maximize=maximize)
 
 
@@ -92,7 +92,9 @@ def _listed_costs(crude: Any, candidates: Candidates, maximize: bool) -> np.ndar
 
 def _with_one_argument(crude: Callable[..., Any], streams: Streams) -> Callable[[Any], Any]:
     """A crude model that draws random numbers gets the same stream for every design."""
-    if is_batched(crude):
+    if form_of(crude) == "seeded":
+        return lambda design: crude(design, streams.seed(0))
+    if form_of(crude) == "batched":
         return lambda design: crude(design, streams.at(0, 0), 1)
     try:
         inspect.signature(crude).bind("design")

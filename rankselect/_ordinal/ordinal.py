@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import secrets
+import os
 from collections.abc import Callable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,15 @@ from rankselect._errors import InputError
 from rankselect._ordinal.alignment import Curve, align, check_size
 from rankselect._ordinal.candidates import Candidates, crude_costs, draw_candidates
 from rankselect._ordinal.curve import LEAST_PILOT, PerformanceCurve, performance_curve
-from rankselect._ordinal.result import OrdinalSelection
-from rankselect._running.streams import generator
-from rankselect._select.select import select
+from rankselect._ordinal.findings import Findings
+from rankselect._ordinal.result import OrdinalSelection, result_of
+from rankselect._running.engine import Engine, seed_for
+from rankselect._running.simulator import check_function
+from rankselect._running.streams import Streams, generator
+from rankselect._select.contest import Contest, needs_of
+from rankselect._select.select import hold
 
 _PILOT_REPLICATIONS = 10
-_PILOT_OPTIONS = ("crn", "value", "workers", "executor", "progress")
 
 
 def ordinal(
@@ -39,6 +41,10 @@ def ordinal(
     confidence: float = 0.95,
     maximize: bool = False,
     rng: Any = None,
+    workers: int = 1,
+    executor: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
     **options: Any,
 ) -> OrdinalSelection:
     """Sample designs, rank them by a crude model, keep enough of them, and `select` among those.
@@ -63,18 +69,24 @@ def ordinal(
         Estimate the curve and noise by simulating so many designs 10 times each, within the budget.
     size : int, optional
         Keep this many, whatever chance that gives.
-    budget, delta, maximize, rng
+    budget, delta, maximize, rng, workers, executor, journal, progress
         As for `select`.
     confidence : float
         Required of the set that is kept, and again of the selection within it.
     **options
-        Further options of `select`, such as ``workers`` and ``value``.
+        Further options of `select`, such as ``procedure`` and ``value``.
     """
     confidence = _checks.confidence(confidence)
-    _check_plan(budget, delta, pilot, curve, noise, rng, options)
+    _check_plan(budget, delta, pilot, curve, noise, options)
     curve = _oriented(curve, maximize)
-    seed = secrets.randbits(40) if rng is None else rng
-    sampling, piloting, selecting = map(generator, generator(seed).integers(2**63, size=3))
+    check_function(simulate)
+    needs = needs_of(options.get("value"), None)
+    engine = Engine(
+        simulate, needs, workers=workers, executor=executor, journal=journal, progress=progress
+    )
+    rng, seed = seed_for(rng, engine.journal)
+    sampling, piloting, selecting = map(generator, generator(rng).integers(2**63, size=3))
+    options |= {"batched": engine.task.whole}
 
     candidates = draw_candidates(designs, n, sampling)
     count, spent = len(candidates.items), 0
@@ -86,47 +98,49 @@ def ordinal(
     feasible = order[np.isfinite(costs[order])]
     if len(feasible) < k:
         raise InputError(f"Only {len(feasible):,} designs have a finite crude value, and k is {k}.")
-    if pilot is not None:
-        curve = _run_pilot(simulate, candidates, costs, pilot, maximize, piloting, options)
-        alignment, spent = align(count, good, k, curve, None, 0), pilot * _PILOT_REPLICATIONS
-    size = size or alignment.size(confidence)
-    kept = feasible[:size]
-    _check_budget(budget, spent, len(kept))
-    selection = select(
-        simulate,
-        candidates.subset(kept),
-        budget=None if budget is None else budget - spent,
-        delta=delta,
-        confidence=confidence,
-        maximize=maximize,
-        rng=selecting,
-        **{"top": k, **options},
-    )
-    return OrdinalSelection(
-        selection=selection,
-        kept=tuple(candidates.labels[i] for i in kept),
-        alignment=alignment.probability(size),
-        curve=curve if isinstance(curve, PerformanceCurve) else None,
-        spent=spent + selection.spent,
-        seed=int(seed) if isinstance(seed, Integral) else None,
-        _model=alignment,
-        _size=size,
-        _costs=costs[order],
-        _confidence=confidence,
-        _maximize=maximize,
+    with engine.running(budget, lambda: (engine.spent, "")):
+        if pilot is not None:
+            curve = _run_pilot(engine, candidates, costs, pilot, maximize, piloting, options)
+            alignment, spent = align(count, good, k, curve, None, 0), pilot * _PILOT_REPLICATIONS
+        size = size or alignment.size(confidence)
+        kept = feasible[:size]
+        _check_budget(budget, spent, len(kept))
+        contest = Contest(
+            candidates.subset(kept),
+            budget=None if budget is None else budget - spent,
+            delta=delta,
+            confidence=confidence,
+            maximize=maximize,
+            **{"top": k, **options},
+        )
+        hold(contest, engine, Streams.from_rng(selecting))
+        selection = contest.findings(None, engine.account())
+    return result_of(
+        Findings(
+            selection=selection,
+            kept=tuple(candidates.labels[i] for i in kept),
+            model=alignment,
+            size=size,
+            costs=costs[order],
+            curve=curve if isinstance(curve, PerformanceCurve) else None,
+            spent=spent + contest.spent,
+            seed=seed if selection.account.repeatable else None,
+        )
     )
 
 
 def _check_plan(
-    budget: Any, delta: Any, pilot: Any, curve: Curve, noise: Any, rng: Any, options: dict[str, Any]
+    budget: Any, delta: Any, pilot: Any, curve: Curve, noise: Any, options: dict[str, Any]
 ) -> None:
     """What can be refused before the crude model has run."""
     if budget is None and delta is None:
         raise InputError("Give a budget of replications, or delta, or both.")
     if delta is not None:
         _checks.positive(delta, "delta")
-    if options.get("journal") is not None and rng is None:
-        raise InputError("To resume from a journal the same designs must be kept: give rng a seed.")
+    if options.get("subject_to"):
+        raise InputError(
+            "ordinal knows no limits: its crude model ranks by one output. Use select."
+        )
     if pilot is not None:
         _checks.whole(pilot, "pilot", least=LEAST_PILOT)
         if curve is not None or noise is not None:
@@ -164,7 +178,7 @@ def _check_budget(budget: int | None, spent: int, size: int) -> None:
 
 
 def _run_pilot(
-    simulate: Callable[..., Any],
+    engine: Engine,
     candidates: Candidates,
     costs: np.ndarray,
     count: int,
@@ -177,13 +191,12 @@ def _run_pilot(
     if count > len(feasible):
         raise InputError(f"pilot is {count:,}, but only {len(feasible):,} designs are feasible.")
     chosen = rng.choice(feasible, int(count), replace=False)
-    runs = select(
-        simulate,
+    runs = Contest(
         candidates.subset(chosen),
         budget=count * _PILOT_REPLICATIONS,
         procedure="equal",
-        rng=rng,
-        **{name: options[name] for name in _PILOT_OPTIONS if name in options},
+        **{name: options[name] for name in ("crn", "value", "batched") if name in options},
     )
+    hold(runs, engine, Streams.from_rng(rng))
     crude = -costs[chosen] if maximize else costs[chosen]
-    return performance_curve([run.mean() for run in runs.samples], crude=crude, maximize=maximize)
+    return performance_curve(runs.samples.means, crude=crude, maximize=maximize)

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from rankselect._ordinal import pictures
-from rankselect._ordinal.alignment import Alignment
-from rankselect._ordinal.curve import LEAST_PILOT, PerformanceCurve
-from rankselect._ordinal.noise import estimate_noise
+from rankselect._ordinal import pictures, wording
+from rankselect._ordinal.curve import PerformanceCurve
+from rankselect._ordinal.findings import Findings
 from rankselect._present.result import Result
-from rankselect._present.text import percent, plural
+from rankselect._select import pictures as selection_pictures
+from rankselect._select.result import Selection, selection_of
+from rankselect._select.wording import json_of
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-    from rankselect._select.result import Selection
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -49,11 +46,7 @@ class OrdinalSelection(Result):
     curve: PerformanceCurve | None
     spent: int
     seed: int | None
-    _model: Alignment
-    _size: int
-    _costs: np.ndarray
-    _confidence: float
-    _maximize: bool
+    _found: Findings
 
     @property
     def best(self) -> Any:
@@ -66,42 +59,30 @@ class OrdinalSelection(Result):
         return self.selection.selected
 
     @property
+    def provisional(self) -> bool:
+        return self.selection.provisional
+
+    @property
     def answer(self) -> str:
-        return (
-            f"{self.selection.answer} Of {plural(self._model.n, 'design')} the crude model kept "
-            f"{len(self.kept):,}, which include {self._model.goal} with a chance of "
-            f"{self._model.chance_text(self._size)}."
-        )
+        return wording.answer(self._found)
 
     @property
     def table(self) -> pd.DataFrame:
         """The table of `selection`."""
         return self.selection.table
 
+    @property
+    def outputs(self) -> pd.DataFrame:
+        """The outputs of `selection`."""
+        return self.selection.outputs
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        own = []
-        if self.alignment < self._confidence - 0.01:
-            own.append(
-                f"So few designs are kept that the chance is below {percent(self._confidence)}."
-            )
-        if self._looks_backwards():
-            own.append(
-                "Among the designs kept, those that the crude model likes more did worse in "
-                "simulation. If it ranks backwards, the good designs were dropped: check its sign."
-            )
-        return (*own, *(self.curve.warnings if self.curve else ()), *self.selection.warnings)
-
-    def _looks_backwards(self) -> bool:
-        means = np.array([sample.mean() for sample in self.selection.samples])
-        exact = -means if self._maximize else means
-        return (
-            len(means) >= LEAST_PILOT and estimate_noise(exact, self._costs[: len(means)]).backwards
-        )
+        return (*wording.warnings(self._found), *self.selection.warnings)
 
     def _json(self) -> dict[str, Any]:
-        model = self._model
-        return self.selection._json() | {
+        model = self._found.model
+        return json_of(self._found.selection) | {
             "spent": self.spent,
             "seed": self.seed,
             "n": model.n,
@@ -112,25 +93,27 @@ class OrdinalSelection(Result):
         }
 
     def _notes(self) -> list[str]:
-        notes = [f"The number kept is that for {self._model.basis}.", self.selection.statement]
-        if self.selection.stopped == "confidence":
-            both = percent(max(0.0, round(self.alignment + self._confidence - 1, 3)))
-            notes.append(f"Both steps are right together with a chance of at least {both}.")
-        return notes + ([] if self.seed is None else [f"Repeat this run with rng={self.seed}."])
+        return wording.notes(self._found)
 
     def _assumptions(self) -> list[str]:
-        infeasible = ["Designs with an infinite crude value are infeasible."]
-        return [
-            *self._model.assumptions(),
-            *(infeasible if np.isinf(self._costs[-1]) else []),
-            *self.selection._assumptions(),
-        ]
+        return wording.assumptions(self._found)
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        crude = -self._costs if self._maximize else self._costs
+        chosen = self._found.selection
+        crude, kinds = chosen.sign * self._found.costs, selection_pictures.kinds(chosen)
         return {
-            "crude": lambda ax: pictures.kept_curve(
-                ax, crude, len(self.kept), self.selection.index
-            ),
-            **self.selection._pictures(),
+            "crude": lambda ax: pictures.kept_curve(ax, crude, len(self.kept), chosen.leader),
+            **{kind: partial(draw, chosen) for kind, draw in kinds.items()},
         }
+
+
+def result_of(found: Findings) -> OrdinalSelection:
+    return OrdinalSelection(
+        selection=selection_of(found.selection),
+        kept=found.kept,
+        alignment=found.alignment,
+        curve=found.curve,
+        spent=found.spent,
+        seed=found.seed,
+        _found=found,
+    )

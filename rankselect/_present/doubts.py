@@ -31,6 +31,10 @@ _WORDS = {
         "each value depends on the one before, as in one run and not in separate replications",
         "Use warmup for the series of a run, or give one value for each independent run.",
     ),
+    "replay": (
+        "the journal holds the replications of a model that has since changed",
+        "Start a new journal.",
+    ),
     "copies": (
         "some replications are copies of others",
         "Look for a fixed seed, and give each replication its own.",

@@ -25,7 +25,7 @@ from rankselect._reading.formats.dialect import check_separator
 from rankselect._reading.layout import stacked
 from rankselect._reading.table import Table
 from rankselect._reading.where import keep_rows
-from rankselect._running.journal import is_journal
+from rankselect._running.journal_file import is_journal
 
 _DECIMALS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 _OMNET = re.compile(
@@ -107,9 +107,9 @@ def as_table(data: Any) -> Table:
         return read(data)
     if isinstance(data, list | tuple) and data and all(map(_is_path, data)):
         return read(*data)
-    table = stacked.spread_export(objects.from_object(data))
-    maximized = getattr(data, "_maximize", False) is True  # a result of `select`
-    return replace(table, _maximized="value") if maximized else table
+    if hasattr(data, "__recorded__"):
+        return studies.from_recorded(data.__recorded__(), "the result")
+    return stacked.spread_export(objects.from_object(data))
 
 
 def _is_path(data: Any) -> bool:

@@ -55,8 +55,9 @@ class Command:
                             f"code. {remedy}"
                         )
 
-    def words(self, design: Mapping[str, str], seed: int, replication: int) -> list[str]:
-        texts = {**design, "seed": str(seed), "replication": str(replication)}
+    def words(self, design: Mapping[str, Any], seed: int, replication: int) -> list[str]:
+        texts = {name: str(level) for name, level in design.items()}
+        texts |= {"seed": str(seed), "replication": str(replication)}
 
         def fill(found: re.Match[str]) -> str:
             return f"{{{found[1]}}}" if found[1] else texts.get(found[2], found[0])

@@ -1,5 +1,6 @@
 """Runs of consecutive replications, held as arrays so that a million designs cost little."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -24,6 +25,14 @@ class Spans(NamedTuple):
     def of(cls, designs: np.ndarray, starts: np.ndarray, counts: np.ndarray) -> Self:
         return cls(designs, starts, counts, counts.cumsum() - counts)
 
+    @classmethod
+    def one(cls, design: int, start: int, count: int, place: int = 0) -> Self:
+        return cls(*np.array([[design], [start], [count], [place]]))
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(*np.empty((4, 0), dtype=np.int64))
+
     def take(self, which: np.ndarray | slice) -> Self:
         return type(self)(*(column[which] for column in self))
 
@@ -43,6 +52,31 @@ class Spans(NamedTuple):
         counts = np.minimum(padded[edge + 1], ends[owner]) - starts
         places = self.places[owner] + starts - self.starts[owner]
         return type(self)(self.designs[owner], starts, counts, places)
+
+    def pieces(self, most: int, *, whole: bool, lone: bool) -> Iterator[tuple[Self, bool]]:
+        """The spans in runs of about `most` calls. If `lone`, a first call comes alone, flagged."""
+        rest = self
+        if lone:
+            design, start, count, place = (int(column[0]) for column in self)
+            taken = count if whole else 1
+            yield self.one(design, start, taken, place), True
+            rest = type(self)(*(column.copy() for column in self))
+            rest.starts[0], rest.counts[0], rest.places[0] = (
+                start + taken,
+                count - taken,
+                place + taken,
+            )
+            rest = rest.take(slice(int(taken == count), None))
+        calls = len(rest.counts) if whole else int(rest.counts.sum())
+        if calls <= most:
+            yield from [(rest, False)] * bool(calls)
+            return
+        if not whole:
+            rest = rest.cut(np.arange(most, (rest.starts + rest.counts).max() + most, most))
+        blocks = (np.arange(calls) if whole else rest.counts.cumsum()) // most
+        cuts = (np.diff(blocks).nonzero()[0] + 1).tolist()
+        for part in map(slice, [0, *cuts], [*cuts, None]):
+            yield rest.take(part), False
 
     def only(self, wanted: np.ndarray) -> Self:
         """The parts of these spans, which cover a round, whose places are `wanted`."""

@@ -1,7 +1,7 @@
 """Seeded random streams, addressed by position so that any process can open any of them."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
@@ -46,9 +46,30 @@ class _Position(ISpawnableSeedSequence):
         return children
 
     def _sequence(self) -> np.random.SeedSequence:
+        _, jumps, *address = self.counter
         return np.random.SeedSequence(
-            self.key, spawn_key=self.counter[2:], n_children_spawned=self.spawned
+            self.key,
+            spawn_key=[*address, jumps, 2**32] if jumps else address,
+            n_children_spawned=self.spawned,
         )
+
+
+class Philox(np.random.Philox):
+    """numpy's `jumped` adds to the counter word that holds the replication, so it would give the
+    next replication's stream. This one jumps in a word of its own. States carry the class's name.
+    """
+
+    def jumped(self, jumps: int = 1) -> Self:
+        state: Any = self.state
+        state["state"]["counter"][1] += np.uint64(jumps)
+        position = _Position(tuple(state["state"]["key"].tolist()))
+        position.counter = state["state"]["counter"].tolist()
+        other = type(self)(position)  # type: ignore[arg-type]
+        other.state = state
+        return other
+
+    def spawn(self, n_children: int) -> Any:
+        return [np.random.Philox(child) for child in self.seed_seq.spawn(n_children)]  # type: ignore[attr-defined]
 
 
 class Streams:
@@ -60,7 +81,7 @@ class Streams:
     def __init__(self, key: tuple[int, int]) -> None:
         self.key = key
         self._position = _Position(key)
-        self._bits = np.random.Philox(self._position)  # type: ignore[arg-type]
+        self._bits = Philox(self._position)  # type: ignore[arg-type]
         self._generator = np.random.Generator(self._bits)
         # numpy reads lists several times faster than the arrays that it hands out.
         self._state: Any = {
@@ -115,3 +136,26 @@ class Streams:
 
     def __reduce__(self) -> tuple[type, tuple[tuple[int, int]]]:
         return type(self), (self.key,)
+
+
+class Source(NamedTuple):
+    """Which random numbers each replication of each design gets."""
+
+    streams: Streams
+    crn: bool = True
+    stride: int = 0
+    """How many designs take turns at the integer seeds, when they share none."""
+    common: int = 0
+    """The lane that all designs have, when they share their random numbers."""
+
+    def lane(self, design: int) -> int:
+        return self.common if self.crn else design + 1
+
+    def seed(self, design: int, replication: int) -> int:
+        if self.crn:
+            return self.streams.seed(replication)
+        if design < self.stride:
+            return self.streams.seed(replication * self.stride + design)
+        # Cantor's pairing, from the far end: adding a design then changes no other's seeds.
+        both = design - self.stride + replication
+        return self.streams.seed(-1 - both * (both + 1) // 2 - replication)

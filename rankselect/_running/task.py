@@ -1,5 +1,6 @@
-"""Running a share of a round, here or in a worker. Workers import this, so it stays light."""
+"""Running a share of replications, here or in a worker. Workers import this, so it stays light."""
 
+import math
 import time
 import traceback
 from collections.abc import Callable, Iterable, Sequence
@@ -9,27 +10,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._running.external import Command, CommandError
-from rankselect._running.simulator import LARGEST, many_values, named_outputs, one_value
+from rankselect._running.conduct import Conduct, Watch
+from rankselect._running.external import CommandError
+from rankselect._running.outputs import LARGEST, Needs, Outputs
+from rankselect._running.simulator import form_of
 from rankselect._running.spans import Spans
-from rankselect._running.streams import Streams
+from rankselect._running.streams import Source, Streams
 
-Record = Callable[[int, int, Any, Any], None]
-"""Takes a design's position, a first replication, the checked values and the raw output."""
+Record = Callable[[int, int, Outputs], None]
+"""Takes a design's position, the first replication of a call, and the call's outputs."""
 
 
-class Source(NamedTuple):
-    """Which random numbers each replication of each of `size` designs gets."""
+class Share(NamedTuple):
+    """Spans to run, each with its design."""
 
-    streams: Streams
-    size: int
-    crn: bool
-
-    def lane(self, design: int) -> int:
-        return 0 if self.crn else design + 1
-
-    def seed(self, design: int, replication: int) -> int:
-        return self.streams.seed(replication if self.crn else replication * self.size + design)
+    source: Source
+    spans: Spans
+    designs: Sequence[Any]
+    watched: bool = False
+    seconds: float = math.inf
+    """After so long, no further span is begun."""
 
 
 class Failure(NamedTuple):
@@ -37,130 +37,163 @@ class Failure(NamedTuple):
     replication: int
     size: int
     reason: str
-    bad_output: bool
-    trace: str
-    error: BaseException | None
+    bad_output: bool = False
+    trace: str = ""
+    error: BaseException | None = None
     """The exception itself, unless it was raised in another process."""
 
 
 @dataclass
 class Report:
-    """The values of a share, in order. After a failure, only of the calls before it."""
+    """The outputs of a share, in order: of those calls that were made before it ended."""
 
-    values: np.ndarray
-    seconds: float
+    outputs: Outputs
     drew: bool
     """Whether the last call used its stream."""
-    records: list[tuple[int, int, Any, Any]] = field(default_factory=list)
     failure: Failure | None = None
+    conduct: Conduct | None = None
+    times: list[float] = field(default_factory=list)
+    """For a share with a time limit, the seconds from its start to the end of each span."""
 
 
-@dataclass(frozen=True)
 class Task:
-    simulate: Callable[..., Any]
-    source: Source
-    batched: bool
-    value: str | None
+    """A simulator, and what is needed of its outputs."""
 
-    def run(self, spans: Spans, designs: Sequence[Any], record: Record | None = None) -> Report:
-        """Simulate each span of the matching design, calling `record` after every call."""
-        began = time.perf_counter()
-        done: list[Any] = []
-        failure = None
-        run = self._batches if self.batched else self._replications
-        for design, (index, start, count, _) in zip(designs, spans.rows(), strict=True):
-            before = len(done)
-            try:
-                run(design, index, start, count, done, record)
-            except _SimulatorFailed as failed:
-                at = (start, count) if self.batched else (start + len(done) - before, 1)
-                failure = failed.at(index, *at)
-                break
-        values = np.concatenate(done) if self.batched and done else np.array(done)
-        drew = isinstance(self.simulate, Command) or self.source.streams.used()
-        return Report(values, time.perf_counter() - began, drew, failure=failure)
+    def __init__(self, simulate: Any, needs: Needs) -> None:
+        self.simulate, self.needs, self.form = simulate, needs, form_of(simulate)
+        self.whole = self.form in ("batched", "scenarios")
+        """Whether a span is one call, and cannot be split."""
+        self._drawn: tuple[Any, Any] = None, None
 
-    def _batches(
-        self, design: Any, index: int, start: int, count: int, done: list, record: Record | None
+    def run(self, share: Share, record: Record | None = None, done: list | None = None) -> Report:
+        """Simulate the share, adding each call to `done` and giving it to `record`."""
+        done = [] if done is None else done
+        report, began = Report(Outputs.empty(0), True), time.perf_counter()
+        watch = Watch() if share.watched else None
+        run, timed = self._batch if self.whole else self._replications, share.seconds < math.inf
+        try:
+            if self.form == "scenarios":
+                self._scenarios(share, done, record)
+                size = len(share.designs)
+                report.times = np.linspace(0, time.perf_counter() - began, size + 1)[1:].tolist()
+            else:
+                for design, (index, start, count, _) in zip(
+                    share.designs, share.spans.rows(), strict=True
+                ):
+                    run(share.source, design, index, start, count, done, record)
+                    if timed:
+                        report.times.append(time.perf_counter() - began)
+                        if report.times[-1] > share.seconds:
+                            break
+        except _SimulatorFailed as failed:
+            report.failure = failed.described(hint_seed=self.form == "plain")
+        report.outputs = Outputs.joined(done) if self.whole else Outputs.of_rows(done)
+        report.drew = self.form not in ("plain", "batched") or share.source.streams.used()
+        report.conduct = watch.conduct() if watch else None
+        return report
+
+    def run_apart(self, share: Share) -> Report:
+        """Run in another thread or process, on streams of its own."""
+        source = share.source._replace(streams=Streams(share.source.streams.key))
+        return self.run(share._replace(source=source))
+
+    def _batch(
+        self,
+        source: Source,
+        design: Any,
+        index: int,
+        start: int,
+        count: int,
+        done: list,
+        record: Record | None,
     ) -> None:
-        source = self.source
         try:
             output = self.simulate(design, source.streams.at(source.lane(index), start), count)
         except (Exception, SystemExit) as error:
-            raise _SimulatorFailed(error, bad_output=False) from None
+            raise _SimulatorFailed(error, index, start, count) from None
         try:
-            done.append(many_values(output, count, self.value))
+            done.append(self.needs.batch(output, count))
         except InputError as error:
-            raise _SimulatorFailed(error, bad_output=True) from None
+            raise _SimulatorFailed(error, index, start, count, bad_output=True) from None
         if record:
-            record(index, start, done[-1], output)
+            record(index, start, done[-1])
 
     def _replications(
-        self, design: Any, index: int, start: int, count: int, done: list, record: Record | None
+        self,
+        source: Source,
+        design: Any,
+        index: int,
+        start: int,
+        count: int,
+        done: list,
+        record: Record | None,
     ) -> None:
-        simulate, value, source = self.simulate, self.value, self.source
-        replications, first = range(start, start + count), len(done) - start
-        streams: Iterable[Any] = source.streams.each(source.lane(index), replications)
-        if isinstance(simulate, Command):
-            streams = ((source.seed(index, number), number) for number in replications)
-        for stream in streams:
+        simulate, needs, first = self.simulate, self.needs, len(done) - start
+        bare = needs.value is None and not needs.limited
+        for stream in self._streams(source, index, range(start, start + count)):
             try:
-                number = output = simulate(design, stream)
+                output = simulate(design, stream)
             except (Exception, SystemExit) as error:
-                raise _SimulatorFailed(error, bad_output=False) from None
+                raise _SimulatorFailed(error, index, len(done) - first, 1) from None
             # A finite float is by far the commonest output, and a call would double its cost.
-            if type(output) is not float or value is not None or not abs(output) < LARGEST:
+            if not (type(output) is float and bare and abs(output) < LARGEST):
                 try:
-                    number = one_value(output, value)
+                    output = needs.row(output)
                 except InputError as error:
-                    raise _SimulatorFailed(error, bad_output=True) from None
+                    at = index, len(done) - first, 1
+                    raise _SimulatorFailed(error, *at, bad_output=True) from None
             if record:
-                record(index, len(done) - first, [number], output)
-            done.append(number)
+                record(index, len(done) - first, Outputs.of_rows([output]))
+            done.append(output)
 
-    def run_apart(self, spans: Spans, designs: Sequence[Any], recorded: bool) -> Report:
-        """Run in another thread or process: on streams of its own, bringing the records back."""
-        records: list[tuple[int, int, Any, Any]] = []
+    def _streams(self, source: Source, index: int, replications: range) -> Iterable[Any]:
+        if self.form == "plain":
+            return source.streams.each(source.lane(index), replications)
+        seeds = (source.seed(index, number) for number in replications)
+        return seeds if self.form == "seeded" else zip(seeds, replications, strict=True)
 
-        def keep(design: int, start: int, values: Any, output: Any) -> None:
-            records.append((design, start, values, numeric_outputs(output, len(values))))
-
-        source = self.source._replace(streams=Streams(self.source.streams.key))
-        task = Task(self.simulate, source, self.batched, self.value)
-        report = task.run(spans, designs, keep if recorded else None)
-        report.records = records
-        return report
-
-
-def numeric_outputs(output: Any, count: int) -> dict[str, list[float]] | None:
-    """Those named outputs that hold a number for each of `count` replications."""
-    named = None if type(output) is float else named_outputs(output)
-    if named is None:
-        return None
-    kept = {}
-    for name, values in named.items():
+    def _scenarios(self, share: Share, done: list, record: Record | None) -> None:
+        """All the share's designs in one call. Its spans are one block, which is drawn once."""
+        source, indices = share.source, share.spans.designs.tolist()
+        block, count = int(share.spans.starts[0]), int(share.spans.counts[0])
+        address, drawn = (source.streams.key, source.common, block, count), self._drawn
         try:
-            if not isinstance(values, str):
-                kept[str(name)] = np.asarray(values, dtype=float).reshape(count).tolist()
-        except (TypeError, ValueError):
-            continue
-    return kept
+            if drawn[0] != address:
+                rng = source.streams.at(source.common, block)
+                drawn = self._drawn = address, self.simulate.draw(rng, count)
+            rows = list(zip(indices, self.simulate.score(share.designs, drawn[1]), strict=True))
+        except Exception as error:
+            raise _SimulatorFailed(error, indices[0], block, count) from None
+        for index, row in rows:
+            try:
+                done.append(self.needs.batch(row, count))
+            except InputError as error:
+                raise _SimulatorFailed(error, index, block, count, bad_output=True) from None
+            if record:
+                record(index, block, done[-1])
+
+    def __reduce__(self) -> tuple[type, tuple[Any, Needs]]:
+        return type(self), (self.simulate, self.needs)
 
 
 class _SimulatorFailed(Exception):
     """Tells a simulator's errors from a journal's."""
 
-    def __init__(self, error: BaseException, *, bad_output: bool) -> None:
-        self.error, self.bad_output = error, bad_output
+    def __init__(self, error: BaseException, *place: int, bad_output: bool = False) -> None:
+        self.error, self.place, self.bad_output = error, place, bad_output
 
-    def at(self, design: int, replication: int, count: int) -> Failure:
-        error = self.error
+    def described(self, *, hint_seed: bool) -> Failure:
+        error, (design, replication, size) = self.error, self.place
         if self.bad_output or isinstance(error, CommandError):
-            return Failure(design, replication, count, str(error), self.bad_output, "", None)
+            return Failure(design, replication, size, str(error), self.bad_output)
         frames = traceback.extract_tb(error.__traceback__)[1:]
         where = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
-        reason = f"The simulator raised {type(error).__name__}: {error}{where}".replace(
-            ":  (", " ("
-        )
+        reason = f"The simulator raised {type(error).__name__}: {error}".rstrip(": ") + f"{where}."
+        said = " ".join([str(error), *(f"{frame.name} {frame.line}" for frame in frames)])
+        wants_seed = "Generator" in said or "seed" in said.lower()
+        if hint_seed and wants_seed and isinstance(error, TypeError | ValueError):
+            reason += (
+                " If it wants an integer seed in place of rng, mark it with @rankselect.seeded."
+            )
         trace = "".join(traceback.format_exception(error))
-        return Failure(design, replication, count, f"{reason}.", False, trace, error)
+        return Failure(design, replication, size, reason, False, trace, error)

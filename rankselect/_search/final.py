@@ -6,30 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from rankselect._search.bench import Bench, Scored, refuse_nan
+from rankselect._search.identity import key_of
 from rankselect._search.judge import Judge
-from rankselect._search.objective import Values
 
 MOST_FRESH = 100_000
 _MOST_EACH = 20_000  # replications of a finalist, on average
 
 
-def is_deterministic(judge: Judge) -> bool:
-    return bool(getattr(judge._model, "deterministic", False))
-
-
-def ranked(judge: Judge, finalists: list[Any], budget: float, seconds: float) -> list[Any]:
+def ranked(bench: Bench, finalists: list[Any], budget: float, seconds: float) -> list[Any]:
     """The finalists, best first. Those that the allowance cannot cover come last, as given."""
     if len(finalists) < 2:
         return finalists
-    if is_deterministic(judge):
+    judge = Judge(bench)
+    if bench.deterministic:
         tried = finalists[: int(min(len(finalists), budget))]
         order = np.argsort(judge.score(tried, 1), kind="stable").tolist()
         return [tried[i] for i in order] + finalists[len(tried) :]
-    least = 2 * judge._objective.section
+    least = 2 * bench.objective.section
     if seconds < math.inf:
-        spent, started = judge.spent, judge._allowance.elapsed
-        rate = _rate(judge, finalists[0:2], budget / 4, seconds / 10)
-        seconds -= judge._allowance.elapsed - started
+        spent, started = judge.spent, bench.allowance.elapsed
+        rate = _rate(bench, finalists[0:2], budget / 4, seconds / 10)
+        seconds -= bench.allowance.elapsed - started
         budget = min(budget - (judge.spent - spent), rate * seconds)
     tried = finalists[: int(min(len(finalists), budget / (2 * least)))]
     if len(tried) < 2:
@@ -40,13 +38,13 @@ def ranked(judge: Judge, finalists: list[Any], budget: float, seconds: float) ->
     return [tried[i] for i in choice.ranking] + finalists[len(tried) :]
 
 
-def _rate(judge: Judge, designs: Sequence[Any], budget: float, seconds: float) -> float:
+def _rate(bench: Bench, designs: Sequence[Any], budget: float, seconds: float) -> float:
     """Replications a second, from trials that double in size."""
-    allowance, n, rate = judge._allowance, 1, math.inf
-    end, most = allowance.elapsed + seconds, min(budget / 2, judge._block * len(designs))
+    allowance, n, rate = bench.allowance, 1, math.inf
+    end, most = allowance.elapsed + seconds, min(budget / 2, bench.block * len(designs))
     while n * len(designs) <= most:
         started = allowance.elapsed
-        judge.score(designs, n)
+        Judge(bench).score(designs, n)
         rate = n * len(designs) / max(allowance.elapsed - started, 1e-9)
         if allowance.elapsed > end:
             break
@@ -54,17 +52,22 @@ def _rate(judge: Judge, designs: Sequence[Any], budget: float, seconds: float) -
     return rate
 
 
-def fresh_values(judge: Judge, designs: Sequence[Any], most: int, seconds: float) -> Values:
+def fresh(bench: Bench, designs: Sequence[Any], most: int, seconds: float) -> Scored:
     """Up to `most` new replications of each design, and at least two however short the time."""
-    allowance = judge._allowance
-    blocks: list[Values] = []
+    allowance = bench.allowance
+    blocks: list[Scored] = []
     count, end = 0, allowance.elapsed + seconds
-    n = min(most, judge._block) if seconds == math.inf else 2
-    judge._lane += 1  # a lane that nothing has drawn from
+    n = min(most, bench.block) if seconds == math.inf else 2
+    lane, keys = bench.next_lane(), [key_of(design) for design in designs]
+    distinct = list(dict(zip(keys, designs, strict=True)).values())
     while n >= 1 and not (blocks and allowance.hurried):
         started = allowance.elapsed
-        blocks.append(judge._recalled(designs, judge._draw(judge._lane, len(blocks), n)))
+        blocks.append(bench.run(distinct, bench.draw(lane, len(blocks), n)))
+        refuse_nan(blocks[-1].values, distinct)
         count += n
         in_time = n * (end - allowance.elapsed) / max(allowance.elapsed - started, 1e-9)
-        n = int(min(most - count, judge._block, 2 * count, in_time))
-    return np.concatenate(blocks, axis=1).astype(float)
+        n = int(min(most - count, bench.block, 2 * count, in_time))
+    rows = list(map(list(dict.fromkeys(keys)).index, keys))
+    names = [name for name in blocks[0].named if all(name in block.named for block in blocks)]
+    named = {name: np.hstack([block.named[name] for block in blocks])[rows] for name in names}
+    return Scored(np.hstack([block.values for block in blocks]).astype(float)[rows], named)

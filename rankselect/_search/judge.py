@@ -1,38 +1,24 @@
 """The judge: it owns the simulator, the streams and the allowance, and answers a producer."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from rankselect import _checks
-from rankselect._errors import InputError, SimulationError
-from rankselect._present.text import plural, printable
-from rankselect._running.streams import Streams, generator
-from rankselect._search.allowance import Allowance
+from rankselect._errors import InputError
+from rankselect._present.text import plural
+from rankselect._search.bench import Bench, Drawn, Scenarios, drawn, engine_for, refuse_nan
 from rankselect._search.choice import Choice, choose
-from rankselect._search.identity import key_of, snapshot
-from rankselect._search.models import as_model
+from rankselect._search.identity import snapshot
 from rankselect._search.objective import Values, objective_of
 from rankselect._stats.differences import difference
 from rankselect._stats.estimate import Estimate
+from rankselect._stats.interval import t_quantile
 
-_REMEMBERED = 2000  # designs for each set of scenarios
 _OBSERVATIONS = 40  # of a design in `best`, on average, beyond which scenarios go in blocks
-_SEARCHING, _CHOOSING = 0, 1  # lanes; each choice takes the next
-
-
-@dataclass(frozen=True, eq=False)
-class Scenarios:
-    """A fixed set of `n` scenarios from `Judge.scenarios`, to pass back to the judge as `on`."""
-
-    n: int
-    _data: Any = field(repr=False)
-    _known: dict[Hashable, tuple[Any, Values]] = field(default_factory=dict, repr=False)
 
 
 class Judge:
@@ -60,50 +46,44 @@ class Judge:
         value: str | None = None,
         rng: Any = None,
     ) -> None:
-        self._model = as_model(simulate, value)
-        self._objective = objective_of(quantile, deadline, maximize)
-        self._sign = -1 if maximize else 1
-        self._block: int = getattr(self._model, "block", 10_000)
-        source = generator(rng)
-        self._streams = Streams.from_rng(source)
-        self.rng = np.random.default_rng(source.integers(2**63, size=2))
-        self._allowance = Allowance()
-        self._draws, self._lane = 0, _CHOOSING
-        self._marks: dict[str, Any] = {}
+        if not isinstance(simulate, Bench):  # as it is inside a search
+            objective = objective_of(quantile, deadline, maximize)
+            simulate = Bench(engine_for(simulate, value), objective, maximize, rng)
+        self._bench, self.rng = simulate, simulate.rng
 
     @property
     def spent(self) -> int:
         """Replications so far."""
-        return self._allowance.spent
+        return self._bench.allowance.spent
 
     @property
     def progress(self) -> float:
         """The share of the producer's allowance that is used, from 0 to 1."""
-        return self._allowance.progress
+        return self._bench.allowance.progress
 
     @property
     def replications_left(self) -> float:
         """What the producer may still spend; infinite without a budget."""
-        return self._allowance.replications_left
+        return self._bench.allowance.replications_left
 
     @property
     def seconds_left(self) -> float:
         """The time that the producer still has; infinite without a time limit."""
-        return self._allowance.seconds_left
+        return self._bench.allowance.seconds_left
 
     def charge(self, replications: int) -> None:
         """Count work that needs no simulator, such as a search on mean values, before doing it."""
-        self._allowance.charge(_checks.whole(replications, "replications", least=0))
+        self._bench.allowance.charge(_checks.whole(replications, "replications", least=0))
 
     def mark(self, name: str, design: Any) -> None:
         """Name a design, which then joins the finalists and is estimated beside the winner."""
-        self._marks[name] = snapshot(design)
+        self._bench.marks[name] = snapshot(design)
 
     def scenarios(self, n: int) -> Scenarios:
         """Draw `n` scenarios to use many times. Scoring on them is what counts, not drawing."""
-        self._allowance.charge(0)
-        self._draws += 1
-        return self._draw(_SEARCHING, self._draws, _checks.whole(n, "The number of replications"))
+        self._bench.allowance.charge(0)
+        n = _checks.whole(n, "The number of replications")
+        return Scenarios(n, self._bench.scenarios(n))
 
     def score(
         self,
@@ -120,14 +100,16 @@ class Judge:
         """
         if not len(designs):
             return np.empty(0)
-        scores = self._objective.score(self._values(designs, self._fixed(on), using))
-        _refuse_nan(scores, designs)
-        return self._costs(scores)
+        scores = self._bench.objective.score(
+            self._bench.run(designs, self._fixed(on), using).values
+        )
+        refuse_nan(scores, designs)
+        return self._bench.costs(scores)
 
     def estimate(self, design: Any, on: int | Scenarios, *, confidence: float = 0.95) -> Estimate:
         """A design's objective with its interval, which is honest only on new replications."""
-        values = self._recalled([design], self._fixed(on))[0]
-        return self._objective.estimate(values, _checks.confidence(confidence))
+        values = self._bench.recalled([design], self._fixed(on))[0]
+        return self._bench.objective.estimate(values, _checks.confidence(confidence))
 
     def test(
         self,
@@ -143,15 +125,15 @@ class Judge:
         The test is paired. With ``crn=False`` it is Welch's, and the challengers get new
         replications of their own. Incumbents met before on the same `scenarios` cost nothing.
         """
-        level = (1 + _checks.confidence(confidence)) / 2
+        tail = (1 - _checks.confidence(confidence)) / 2
         _same_length(challengers, incumbents)
         if not len(challengers):
             return np.empty(0, dtype=np.int64)
-        on = self._fixed(on)
-        old = self._recalled(incumbents, on)
-        new = self._recalled(challengers, on if crn else self.scenarios(on.n), anew=True)
-        pairs = zip(self._observed(new), self._observed(old), strict=True)
-        return np.array([_verdict(a, b, crn, level) for a, b in pairs])
+        fixed = self._fixed(on)
+        old = self._bench.recalled(incumbents, fixed)
+        new = self._bench.recalled(challengers, fixed if crn else self._fixed(fixed.n), anew=True)
+        pairs = zip(self._bench.observed(new), self._bench.observed(old), strict=True)
+        return np.array([_verdict(a, b, crn, tail) for a, b in pairs])
 
     def better(
         self, challenger: Any, incumbent: Any, on: int | Scenarios, *, confidence: float = 0.95
@@ -166,15 +148,15 @@ class Judge:
 
         The simulator's ``bound(designs)`` gives the bounds, each counted as one replication.
         """
-        bound = getattr(self._model, "bound", None)
+        bound = getattr(self._bench.model, "bound", None)
         if bound is None:
             raise InputError("screen needs a simulator with bound(designs): a lower bound of each.")
         _same_length(challengers, incumbents)
         if not len(challengers):
             return np.empty(0, dtype=bool)
-        self._allowance.charge(len(challengers))
-        scores = self._objective.score(self._recalled(incumbents, self._fixed(on)))
-        return self._sign * np.asarray(bound(challengers)) < self._costs(scores)
+        self._bench.allowance.charge(len(challengers))
+        scores = self._bench.objective.score(self._bench.recalled(incumbents, self._fixed(on)))
+        return self._bench.sign * np.asarray(bound(challengers)) < self._bench.costs(scores)
 
     def best(
         self,
@@ -189,17 +171,16 @@ class Judge:
         Use ``"paired"`` where common random numbers work well. If `seconds` pass first, the
         choice rests on the replications made by then.
         """
-        section, budget = self._objective.section, _checks.whole(budget, "budget")
+        section, budget = self._bench.objective.section, _checks.whole(budget, "budget")
         if not 0 < 2 * section * len(designs) <= budget:
             raise InputError(
                 f"Choosing among {plural(len(designs), 'design')} needs at least one design and a "
                 f"budget of {2 * section * len(designs):,}, not {budget:,}."
             )
         size = section * max(
-            1, min(self._block, budget // (_OBSERVATIONS * len(designs))) // section
+            1, min(self._bench.block, budget // (_OBSERVATIONS * len(designs))) // section
         )
-        self._lane += 1
-        lane, allowance = self._lane, self._allowance
+        lane, allowance = self._bench.next_lane(), self._bench.allowance
         end = (
             math.inf
             if seconds is None
@@ -208,8 +189,10 @@ class Judge:
 
         def observe(some: list[int], block: int) -> Values:
             chosen = [designs[i] for i in some]
-            means = self._observed(self._values(chosen, self._draw(lane, block, size))).mean(axis=1)
-            _refuse_nan(means, chosen)
+            means = self._bench.observed(
+                self._bench.run(chosen, self._bench.draw(lane, block, size)).values
+            ).mean(axis=1)
+            refuse_nan(means, chosen)
             return means
 
         def out_of_time() -> bool:
@@ -217,53 +200,16 @@ class Judge:
 
         return choose(len(designs), observe, budget // size, procedure, out_of_time)
 
-    def _draw(self, lane: int, block: int, n: int) -> Scenarios:
-        return Scenarios(n, self._model.draw(self._streams.at(lane, block), n))
-
-    def _fixed(self, on: int | Scenarios) -> Scenarios:
-        return on if isinstance(on, Scenarios) else self.scenarios(on)
-
-    def _values(self, designs: Sequence[Any], on: Scenarios, using: Any = None) -> Values:
-        self._allowance.charge(len(designs) * on.n)
-        values = np.asarray((using or self._model.score)(designs, on._data))
-        if values.shape[:2] != (len(designs), on.n):
-            raise SimulationError(
-                f"score returned an array of shape {values.shape}, not ({len(designs)}, {on.n}): "
-                "a row for each design and a column for each scenario."
-            )
-        return values
-
-    def _recalled(self, designs: Sequence[Any], on: Scenarios, *, anew: bool = False) -> Values:
-        """The values, from memory where these scenarios have met the design before."""
-        keys, known = [key_of(design) for design in designs], on._known
-        missing = {k: d for k, d in zip(keys, designs, strict=True) if anew or k not in known}
-        if missing:
-            values = self._values(list(missing.values()), on)
-            _refuse_nan(values, list(missing.values()))
-            known.update(
-                {k: (d, v.copy()) for (k, d), v in zip(missing.items(), values, strict=True)}
-            )
-        for key in keys:
-            known[key] = known.pop(key)  # the most recently used go last
-        rows = np.array([known[key][1] for key in keys])
-        while len(known) > _REMEMBERED:
-            del known[next(iter(known))]
-        return rows
-
-    def _observed(self, values: Values) -> Values:
-        return self._costs(self._objective.observations(values))
-
-    def _costs(self, values: Values) -> Values:
-        """Smaller is better, and a failure is plus infinity whichever infinity marked it."""
-        return np.where(np.isinf(values), np.inf, self._sign * values)
+    def _fixed(self, on: int | Scenarios) -> Drawn:
+        return drawn(on if isinstance(on, Scenarios) else self.scenarios(on))
 
 
-def _verdict(challenger: Values, incumbent: Values, paired: bool, level: float) -> int:
+def _verdict(challenger: Values, incumbent: Values, paired: bool, tail: float) -> int:
     failed = np.isinf(challenger).any(), np.isinf(incumbent).any()
     if any(failed):
         return int(failed[1]) - int(failed[0])
     gain, error, freedom = difference(incumbent, challenger, paired=paired)
-    return int(np.sign(gain)) if abs(gain) > stdtrit(freedom, level) * error else 0
+    return int(np.sign(gain)) if abs(gain) > t_quantile(freedom, tail) * error else 0
 
 
 def _same_length(challengers: Sequence[Any], incumbents: Sequence[Any]) -> None:
@@ -271,13 +217,4 @@ def _same_length(challengers: Sequence[Any], incumbents: Sequence[Any]) -> None:
         raise InputError(
             f"Each challenger needs its incumbent, but there are {len(challengers):,} "
             f"and {len(incumbents):,}."
-        )
-
-
-def _refuse_nan(values: Values, designs: Sequence[Any]) -> None:
-    if np.isnan(values).any():
-        design = designs[int(np.argwhere(np.isnan(values))[0, 0])]
-        raise SimulationError(
-            f"The simulator returned NaN for design {printable(repr(design))}. "
-            "Return infinity for a design that fails."
         )

@@ -3,8 +3,9 @@
 from collections.abc import Hashable
 from typing import Any
 
+from rankselect._search.bench import Scenarios
 from rankselect._search.identity import key_of, snapshot
-from rankselect._search.judge import Judge, Scenarios
+from rankselect._search.judge import Judge
 
 _NEWEST = 6  # always kept: a search's latest designs are its best, by finer evidence than ours
 _OLDER = 4

@@ -1,22 +1,27 @@
 """`search`: run a producer, select among what it produced, and estimate the winner afresh."""
 
 import math
+import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rankselect import _checks
 from rankselect._errors import InputError
+from rankselect._running.engine import Engine, seed_for
 from rankselect._search import final
 from rankselect._search.allowance import Allowance, Spent
+from rankselect._search.bench import Bench, engine_for
+from rankselect._search.findings import Finalist, Findings
 from rankselect._search.identity import key_of
 from rankselect._search.judge import Judge
+from rankselect._search.objective import objective_of
 from rankselect._search.pool import Pool
-from rankselect._search.result import Finalist, SearchResult
+from rankselect._search.result import SearchResult, result_of
 
 Producer = Callable[[Judge], Iterable[Any]]
 
@@ -24,6 +29,16 @@ _LEAST_BUDGET = 20
 _SELECTING, _ESTIMATING = 0.10, 0.08  # shares of the allowance
 _AFTER_INTERRUPT = 0.5  # seconds for each of the two
 _MOST_IDLE = 10_000  # yields in a row that bring nothing new and cost nothing
+
+
+class Terms(NamedTuple):
+    """The checked options of one search."""
+
+    budget: float
+    seconds: float
+    confidence: float
+    top: int
+    clock: Callable[[], float]
 
 
 def search(
@@ -39,6 +54,10 @@ def search(
     value: str | None = None,
     top: int = 1,
     rng: Any = None,
+    workers: int = 1,
+    executor: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
     clock: Callable[[], float] = time.perf_counter,
 ) -> SearchResult:
     """Run a producer, select among the designs it yields, and estimate the winner afresh.
@@ -49,7 +68,7 @@ def search(
         ``producer(judge)`` yields designs, its better ones later. It may run for ever: it is
         ended when its share of the allowance is used.
     simulate : callable or ScenarioModel
-        A plain or batched simulator as for `select`. An infinite output marks a design as failed.
+        A simulator as for `select`. An infinite output marks a design as failed.
     budget, seconds : int and float
         The allowance, for all three stages. With a budget alone, `rng` fixes the result.
     confidence : float
@@ -64,6 +83,8 @@ def search(
         How many finalists get a fresh estimate.
     rng : optional
         What ``numpy.random.default_rng`` takes.
+    workers, executor, journal, progress
+        As for `select`. With a budget alone, they do not change the result.
     clock : callable
         Measures `seconds`.
 
@@ -72,40 +93,76 @@ def search(
     SearchResult
         After Ctrl-C too, with the best so far.
     """
-    confidence, top = _checks.confidence(confidence), _checks.whole(top, "top")
-    judge = Judge(
-        simulate, maximize=maximize, quantile=quantile, deadline=deadline, value=value, rng=rng
+    terms = terms_of(budget, seconds, confidence, top, clock)
+    objective = objective_of(quantile, deadline, maximize)
+    engine = engine_for(
+        simulate, value, workers=workers, executor=executor, journal=journal, progress=progress
     )
-    allowance = judge._allowance = _allowance(budget, seconds, clock)
+    bench = Bench(engine, objective, maximize, open_search(engine, rng, maximize, value))
+    with engine.running(
+        budget, lambda: (max(bench.allowance.spent * engine.task.whole, engine.spent), "")
+    ):
+        found = explore(producer, bench, terms)
+        return result_of(replace(found, account=engine.account()))
+
+
+def terms_of(
+    budget: int | None = None,
+    seconds: float | None = None,
+    confidence: float = 0.95,
+    top: int = 1,
+    clock: Callable[[], float] = time.perf_counter,
+) -> Terms:
+    if budget is None and seconds is None:
+        raise InputError("Give a budget (replications to spend), or seconds, or both.")
+    return Terms(
+        math.inf if budget is None else _checks.whole(budget, "budget", least=_LEAST_BUDGET),
+        math.inf if seconds is None else _checks.positive(seconds, "seconds"),
+        _checks.confidence(confidence),
+        _checks.whole(top, "top"),
+        clock,
+    )
+
+
+def open_search(engine: Engine, rng: Any, maximize: bool, value: str | None) -> Any:
+    """Tell the journal what is asked, and return what to seed the search with."""
+    if engine.journal:
+        rng = seed_for(rng, engine.journal)[0]
+        engine.journal.ask_search({"maximize": bool(maximize), "value": value})
+    return rng
+
+
+def explore(producer: Producer, bench: Bench, terms: Terms) -> Findings:
+    """The three stages of a search, on an engine that is running."""
+    allowance = bench.allowance = Allowance(terms.budget, terms.seconds, terms.clock)
     total, limit = allowance.budget, allowance.seconds
-    reserve = 0.0 if final.is_deterministic(judge) else _SELECTING + _ESTIMATING
+    reserve = 0.0 if bench.deterministic else _SELECTING + _ESTIMATING
     allowance.budget = min(total * (1 - reserve), total - _LEAST_BUDGET / 2)
     allowance.seconds = limit * (1 - reserve)
     with _ctrl_c_sets(allowance, "cancelled"):
-        finalists, stopped = _produce(producer, judge)
+        finalists, stopped = _produce(producer, bench)
     if stopped == "interrupted":
         limit = min(limit, _AFTER_INTERRUPT / _ESTIMATING)
     # From here each stage keeps to its own share of the time, so that none is cut off halfway.
     allowance.budget, allowance.seconds, allowance.cancelled = total, math.inf, False
     left = allowance.replications_left * _SELECTING / (_SELECTING + _ESTIMATING)
     with _ctrl_c_sets(allowance, "hurried"):
-        order = final.ranked(judge, finalists, left, limit * _SELECTING)
+        order = final.ranked(bench, finalists, left, limit * _SELECTING)
         if allowance.hurried:
             stopped, limit = "interrupted", min(limit, _AFTER_INTERRUPT / _ESTIMATING)
             allowance.hurried = False
-        shown = _estimated(judge, order, top, limit * _ESTIMATING, confidence)
+        shown = _estimated(bench, order, terms.top, limit * _ESTIMATING, terms.confidence)
     stopped = "interrupted" if allowance.hurried else stopped
-    name, exact = judge._objective.name, final.is_deterministic(judge)
-    return SearchResult(shown, judge.spent, allowance.elapsed, stopped, confidence, name, exact)
-
-
-def _allowance(budget: int | None, seconds: float | None, clock: Callable[[], float]) -> Allowance:
-    if budget is None and seconds is None:
-        raise InputError("Give a budget (replications to spend), or seconds, or both.")
-    return Allowance(
-        math.inf if budget is None else _checks.whole(budget, "budget", least=_LEAST_BUDGET),
-        math.inf if seconds is None else _checks.positive(seconds, "seconds"),
-        clock,
+    name, exact = bench.objective.name, bench.deterministic
+    return Findings(
+        shown,
+        allowance.spent,
+        allowance.elapsed,
+        stopped,
+        terms.confidence,
+        name,
+        exact,
+        bench.engine.task.needs.value,
     )
 
 
@@ -129,9 +186,10 @@ def _ctrl_c_sets(allowance: Allowance, flag: str) -> Iterator[None]:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _produce(producer: Producer, judge: Judge) -> tuple[list[Any], str]:
+def _produce(producer: Producer, bench: Bench) -> tuple[list[Any], str]:
     """The finalists, and why the producer stopped."""
-    pool, allowance = Pool(judge), judge._allowance
+    judge = Judge(bench)
+    pool, allowance = Pool(judge), bench.allowance
     try:
         _collect(producer, judge, pool)
         stopped = "finished"
@@ -140,7 +198,7 @@ def _produce(producer: Producer, judge: Judge) -> tuple[list[Any], str]:
     except KeyboardInterrupt:
         allowance.cancelled = True
     stopped = "interrupted" if allowance.cancelled else stopped
-    marked, produced = list(judge._marks.values()), pool.finalists()
+    marked, produced = list(bench.marks.values()), pool.finalists()
     finalists = list({key_of(d): d for d in [*produced[:1], *marked, *produced[1:]]}.values())
     if finalists:
         return finalists, stopped
@@ -167,20 +225,22 @@ def _collect(producer: Producer, judge: Judge, pool: Pool) -> None:
 
 
 def _estimated(
-    judge: Judge, order: list[Any], top: int, seconds: float, confidence: float
+    bench: Bench, order: list[Any], top: int, seconds: float, confidence: float
 ) -> tuple[Finalist, ...]:
     """The first `top` designs and the marked ones, on common fresh streams."""
     names: dict[Any, list[str]] = {}
-    for name, design in judge._marks.items():
+    for name, design in bench.marks.items():
         names.setdefault(key_of(design), []).append(name)
-    left, exact = judge.replications_left, final.is_deterministic(judge)
+    left, exact = bench.allowance.replications_left, bench.deterministic
     shown = [d for place, d in enumerate(order) if place < top or key_of(d) in names]
     shown = shown[: max(1, int(min(len(shown), left / (2 if exact else 20))))]
     most = 2 if exact else int(min(final.MOST_FRESH, left / len(shown)))
     finalists = []
-    for design, values in zip(shown, final.fresh_values(judge, shown, most, seconds), strict=True):
-        estimate = judge._objective.estimate(values, confidence)
+    fresh = final.fresh(bench, shown, most, seconds)
+    for row, (design, values) in enumerate(zip(shown, fresh.values, strict=True)):
+        estimate = bench.objective.estimate(values, confidence)
         if exact:
             estimate = replace(estimate, low=estimate.mean, high=estimate.mean)
-        finalists.append(Finalist(design, tuple(names.get(key_of(design), ())), estimate, values))
+        marks, outputs = names.get(key_of(design), ()), {k: v[row] for k, v in fresh.named.items()}
+        finalists.append(Finalist(design, tuple(marks), estimate, values, outputs))
     return tuple(finalists)

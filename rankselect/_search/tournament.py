@@ -1,7 +1,8 @@
 """`tournament`: several producers, equal allowances, and a comparison of their winners."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +14,12 @@ from rankselect._compare.compare import compare
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError
 from rankselect._present.text import plural
+from rankselect._running.account import Account
 from rankselect._running.streams import generator
-from rankselect._search.final import fresh_values
-from rankselect._search.judge import Judge
-from rankselect._search.search import Producer, search
-
-_JUDGING = ("maximize", "quantile", "deadline", "value")
+from rankselect._search.bench import Bench, engine_for
+from rankselect._search.final import fresh
+from rankselect._search.objective import objective_of
+from rankselect._search.search import Producer, Terms, explore, open_search, terms_of
 
 
 def tournament(
@@ -27,7 +28,15 @@ def tournament(
     *,
     runs: int = 10,
     confidence: float = 0.95,
+    maximize: bool = False,
+    quantile: float | None = None,
+    deadline: float | None = None,
+    value: str | None = None,
     rng: Any = None,
+    workers: int = 1,
+    executor: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
     **options: Any,
 ) -> Comparison:
     """Compare producers by the designs that they find on equal allowances.
@@ -42,25 +51,43 @@ def tournament(
     producers : mapping
         Producers by name.
     **options
-        Those of `search`. `budget` or `seconds` is for each search.
+        The remaining options of `search`. `budget` or `seconds` is for each search.
     """
     if not isinstance(producers, Mapping) or len(producers) < 2:
         raise InputError("A tournament needs two or more producers, in a mapping by name.")
     runs, confidence = _checks.whole(runs, "runs", least=2), _checks.confidence(confidence)
+    terms, objective = terms_of(**options), objective_of(quantile, deadline, maximize)
+    engine = engine_for(
+        simulate, value, workers=workers, executor=executor, journal=journal, progress=progress
+    )
+    benches: list[Bench] = []
+
+    def seat(seed: int) -> Bench:
+        benches.append(Bench(engine, objective, maximize, seed))
+        return benches[-1]
+
+    def status() -> tuple[int, str]:
+        return sum(
+            b.allowance.spent for b in benches
+        ), f", run {min(len(rows) + 1, runs)} of {runs}"
+
     rows: list[dict[str, float]] = []
-    sections = math.inf
+    sections, rng = math.inf, open_search(engine, rng, maximize, value)
     try:
-        for seeds in generator(rng).integers(2**63, size=(runs, 2)).tolist():
-            row, had = _run(producers, simulate, seeds, options)
-            rows.append(row)
-            sections = min(sections, had)
+        with engine.running(None, status):
+            for seeds in generator(rng).integers(2**63, size=(runs, 2)).tolist():
+                row, had = _run(producers, seat, seeds, terms)
+                rows.append(row)
+                sections = min(sections, had)
+            account = engine.account()
     except KeyboardInterrupt:
         if len(rows) < 2:
             raise
+        account = Account()
     table, notes = _without_failures(pd.DataFrame(rows))
     if len(rows) < runs:
         notes.append(f"The tournament was interrupted after {plural(len(rows), 'run')} of {runs}.")
-    if options.get("quantile") is not None and sections < len(rows):
+    if quantile is not None and sections < len(rows):
         notes.append(
             "Each run's quantile rests on few replications and is biased. More runs do not "
             "remove that, so the intervals may mislead. Allow each search more time or budget."
@@ -75,25 +102,25 @@ def tournament(
         replication="run",
         paired=True,
         confidence=confidence,
-        maximize=options.get("maximize", False),
+        maximize=maximize,
     )
-    return replace(result, warnings=(*notes, *result.warnings))
+    return replace(result, warnings=(*notes, *account.warnings, *account.notes(), *result.warnings))
 
 
 def _run(
-    producers: Mapping[str, Producer], simulate: Any, seeds: list[int], options: dict[str, Any]
+    producers: Mapping[str, Producer], seat: Callable[[int], Bench], seeds: list[int], terms: Terms
 ) -> tuple[dict[str, float], float]:
     """Each winner's fresh estimate, and how many of the objective's sections it rests on."""
     results = []
     for producer in producers.values():
-        results.append(search(producer, simulate, rng=seeds[0], **options))
+        results.append(explore(producer, seat(seeds[0]), terms))
         if results[-1].stopped == "interrupted":
             raise KeyboardInterrupt
-    judge = Judge(simulate, rng=seeds[1], **{k: v for k, v in options.items() if k in _JUDGING})
-    n = min(result.estimate.n for result in results)
-    values = fresh_values(judge, [result.best for result in results], n, math.inf)
-    means = [judge._objective.estimate(row, 0.5).mean for row in values]
-    return dict(zip(map(str, producers), means, strict=True)), n / judge._objective.section
+    bench, winners = seat(seeds[1]), [result.finalists[0] for result in results]
+    n = min(winner.estimate.n for winner in winners)
+    values = fresh(bench, [winner.design for winner in winners], n, math.inf).values
+    means = [bench.objective.estimate(row, 0.5).mean for row in values]
+    return dict(zip(map(str, producers), means, strict=True)), n / bench.objective.section
 
 
 def _without_failures(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

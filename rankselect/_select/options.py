@@ -4,8 +4,10 @@ from typing import Any
 
 from rankselect import _checks
 from rankselect._errors import InputError
+from rankselect._limits import Limit
 from rankselect._present.text import listing, plural
-from rankselect._select.procedures import PROCEDURES, rare
+from rankselect._select.limited import Limited
+from rankselect._select.procedures import PROCEDURES, UNDER_LIMITS, rare
 from rankselect._select.procedures.base import Goal
 
 NO_BUDGET = 2**62
@@ -24,6 +26,7 @@ def settle(
     first_stage: Any,
     crn: bool,
     batched: bool,
+    limits: tuple[Limit, ...] = (),
 ) -> tuple[str, Goal]:
     """The name of the procedure for `size` designs, and its goal."""
     if budget is None and delta is None:
@@ -37,11 +40,31 @@ def settle(
     if top > size:
         raise InputError(f"top is {top}, but there are only {plural(size, 'design')}.")
     name = "auto" if procedure is None else _checks.choice(procedure, "procedure", PROCEDURES)
-    if name == "auto":
+    if limits:
+        name = _under_limits(name, limits, delta, top)
+    elif name == "auto":
         name = _default(size, budget, delta)
     _check_fit(name, size, budget, delta, top, crn)
     first = _first_stage(name, size, budget, first_stage)
-    return name, Goal(budget, delta, _checks.confidence(confidence), top, first, crn, batched)
+    confidence, limited = _checks.confidence(confidence), Limited(limits, size) if limits else None
+    return name, Goal(budget, delta, confidence, top, first, crn, batched, limited)
+
+
+def _under_limits(name: str, limits: tuple[Limit, ...], delta: float, top: int) -> str:
+    if top > 1:
+        raise InputError("Under limits, one design is selected. Leave top out.")
+    for limit in limits if delta else ():
+        if not limit.tolerance:
+            raise InputError(
+                f"A guarantee needs a tolerance above 0 for the limit {limit}, since a mean may "
+                f"lie just on it. Write '{limit} +- T', with T the least excess that matters."
+            )
+    if name not in ("auto", *UNDER_LIMITS):
+        raise InputError(
+            f"Procedure {name!r} knows no limits. Leave it out, or use 'racing' with delta, or "
+            "'ocba' or 'equal' with a budget."
+        )
+    return name if name != "auto" else "racing" if delta else "ocba"
 
 
 def _default(size: int, budget: int, delta: float) -> str:

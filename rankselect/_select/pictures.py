@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rankselect._present import style
 from rankselect._present.text import percent
+from rankselect._select.findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from rankselect._select.result import Selection
-
 _NAMED = 25
 _STEPS = 2000
 
 
-def means(result: Selection, ax: Axes) -> None:
-    rows, top = result.table.head(_NAMED), result._goal.top
+def kinds(found: Findings) -> dict[str, Callable[[Findings, Axes], None]]:
+    return {"means": means, "budget": budget}
+
+
+def means(found: Findings, ax: Axes) -> None:
+    rows, top = found.table.head(_NAMED), len(found.outcome.selected)
     for part, colour, marker, name in [
         (rows[:top], style.BLUE, "D", "selected"),
         (rows[top:], style.GREY, "o", "others"),
@@ -31,18 +35,18 @@ def means(result: Selection, ax: Axes) -> None:
                 part["mean"], part.index, xerr=np.abs(arms), fmt=marker, color=colour, label=name
             )
     _name_rows(ax, rows)
-    size = len(result.table)
+    size = len(found.table)
     shown = f", the leading {len(rows)} of {size:,}" if size > len(rows) else ""
-    ax.set_title(f"Means with approximate {percent(result._goal.confidence)} intervals{shown}")
-    better = "larger" if result._maximize else "smaller"
-    ax.set_xlabel(f"Mean {style.label(result._value or 'output')} ({better} is better)")
-    ax.legend(loc="upper left" if result._maximize else "upper right")
+    ax.set_title(f"Means with approximate {percent(found.goal.confidence)} intervals{shown}")
+    better = "larger" if found.sign < 0 else "smaller"
+    ax.set_xlabel(f"Mean {style.label(found.value_name or 'output')} ({better} is better)")
+    ax.legend(loc="upper left" if found.sign < 0 else "upper right")
 
 
-def budget(result: Selection, ax: Axes) -> None:
-    table, top = result.table, result._goal.top
-    ax.set_title(f"Where the {result.spent:,} replications went")
-    even = result.spent / len(table)
+def budget(found: Findings, ax: Axes) -> None:
+    table, top = found.table, len(found.outcome.selected)
+    ax.set_title(f"Where the {found.samples.spent:,} replications went")
+    even = found.samples.spent / len(table)
     if len(table) <= _NAMED:
         colours = np.where(table.index < top, style.BLUE, style.GREY)
         ax.bar_label(ax.barh(table.index, table["n"], color=colours), fmt="{:,.0f}", padding=3)

@@ -1,4 +1,4 @@
-"""The result of a selection. All but the choice itself is worked out on first use."""
+"""The result of a selection."""
 
 from __future__ import annotations
 
@@ -8,14 +8,11 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from rankselect._present.result import Result
-from rankselect._running.designs import Designs
-from rankselect._select import evidence, pictures, wording
-from rankselect._select.procedures.base import Goal, Outcome
-from rankselect._select.samples import Samples
-from rankselect._stats.estimate import Estimate
+from rankselect._running.journal_table import ADAPTIVE, Recorded
+from rankselect._select import pictures, wording
+from rankselect._select.findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,156 +30,127 @@ class Selection(Result):
     procedure : str
         The procedure that ran; the default resolves to one of the others.
     seed : int or None
-        Pass it as ``rng`` to repeat the run. None if ``rng`` was not a whole number or absent.
+        Pass it as ``rng`` to repeat the run. None if no whole number would.
     """
 
-    _designs: Designs
-    _samples: Samples
-    _goal: Goal
-    _outcome: Outcome
-    _maximize: bool
-    _value: str | None
+    _found: Findings
     _: KW_ONLY
     procedure: str
     seed: int | None
     _cautions: tuple[str, ...] = ()
 
     @property
-    def index(self) -> int:
-        """The position of the best among the designs."""
-        return int(self._outcome.selected[0])
+    def index(self) -> int | None:
+        """The position of the best among the designs; None if no design meets the limits."""
+        return self._found.best
 
     @property
     def best(self) -> Any:
-        """The best design, or its name if the designs were a mapping."""
-        return self._designs.labels[self.index]
+        """The best design, or its name if the designs were a mapping; None as for `index`."""
+        return next(iter(self.selected), None)
 
     @property
     def selected(self) -> list[Any]:
         """The ``top`` best designs (or names), best first."""
-        return [self._designs.labels[index] for index in self._outcome.selected]
+        return [self._found.designs.labels[index] for index in self._found.outcome.selected]
 
     @property
     def spent(self) -> int:
-        """Replications in all, with those read back from a journal."""
-        return self._samples.spent
+        """The replications that the answer rests on, with those read back from a journal."""
+        return self._found.samples.spent
+
+    @property
+    def reused(self) -> int:
+        """How many of them came from the journal."""
+        return self._found.account.reused
+
+    @property
+    def extra(self) -> int:
+        """How many more idle workers ran ahead, which went unused."""
+        return self._found.account.extra
 
     @property
     def stopped(self) -> str:
-        """Why: ``"confidence"`` (it was reached), ``"budget"``, or ``"no rivals"``."""
-        if self._goal.top == self._samples.size:
-            return "no rivals"
-        return "confidence" if self._outcome.proved else "budget"
+        """Why: ``"confidence"`` (reached), ``"budget"``, ``"no rivals"`` or ``"no variation"``."""
+        return self._found.stopped
 
     @cached_property
     def samples(self) -> list[np.ndarray]:
-        """Each design's outputs in order of replication, in the designs' order."""
-        values, ends = self._outputs(), self._samples.counts.cumsum().tolist()
+        """Each design's values of the output selected on, in the designs' order."""
+        values, ends = self._found.values(), self._found.samples.counts.cumsum().tolist()
         values.flags.writeable = False
         return [values[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+    @property
+    def provisional(self) -> bool:
+        return self._found.doubt is not None
 
     @cached_property
     def answer(self) -> str:
         """The answer in a plain sentence."""
-        return wording.answer(self)
+        return wording.answer(self._found)
 
     @cached_property
     def statement(self) -> str:
         """What is proved, under which assumption, and what is only estimated."""
-        return " ".join(wording.statement(self))
+        return " ".join(wording.statement(self._found))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the answer."""
-        return (*self._cautions, *wording.warnings(self))
+        """What else to know before relying on the answer."""
+        return (*self._cautions, *self._found.account.warnings, *wording.warnings(self._found))
 
-    @cached_property
+    @property
     def table(self) -> pd.DataFrame:
         """A row for each design, the selected first: design, n, mean, low, high, difference.
 
         The difference is from the best; with common random numbers, over shared replications.
+        Factors have columns too; so, under limits, have their outputs' means and ``feasible``.
         """
-        import pandas as pd
-
-        samples, order, sign = self._samples, self._order, -1 if self._maximize else 1
-        low, high = np.sort(sign * self._intervals(), axis=0) + 0.0
-        columns = {
-            "design": np.array(self._designs.names, dtype=object),
-            "n": samples.counts,
-            "mean": sign * samples.means + 0.0,
-            "low": low,
-            "high": high,
-            "difference": sign * self._gaps + 0.0,
-        }
-        return pd.DataFrame({name: column[order] for name, column in columns.items()})
-
-    def _intervals(self) -> np.ndarray:
-        """A row of lows and a row of highs; for 0 or 1, t would make no events a certainty."""
-        samples, confidence = self._samples, self._goal.confidence
-        least = -samples.highs.max() if self._maximize else samples.lows.min()
-        if samples.binary and least >= 0:
-            hits = np.rint(np.abs(samples.means) * samples.counts).astype(np.int64)
-            cases, which = np.unique([hits, samples.counts], axis=1, return_inverse=True)
-            shares = [Estimate.of_share(*case, confidence=confidence) for case in cases.T.tolist()]
-            ends = np.array([(share.low, share.high) for share in shares])[which.ravel()].T
-            return -ends if self._maximize else ends
-        distinct, which = np.unique(samples.counts, return_inverse=True)
-        critical = stdtrit(distinct - 1, (1 + confidence) / 2)[which]
-        half = critical * np.sqrt(samples.variances / samples.counts)
-        return np.array([samples.means - half, samples.means + half])
-
-    def to_frame(self) -> pd.DataFrame:
-        """Every replication as a long table for `compare`: design, replication and value.
-
-        Without common random numbers there is no replication column, as nothing is paired.
-        """
-        import pandas as pd
-
-        columns = {"design": np.array(self._designs.names, object).repeat(self._samples.counts)}
-        if self._goal.crn:
-            columns["replication"] = self._samples.replications()
-        return pd.DataFrame({**columns, "value": self._outputs()})
-
-    def _outputs(self) -> np.ndarray:
-        values = self._samples.joined()
-        return np.negative(values, out=values) if self._maximize else values
+        return self._found.table
 
     @property
-    def _paired(self) -> bool:
-        return self._goal.crn and self._samples.in_step
+    def outputs(self) -> pd.DataFrame:
+        """Every output of every design: design, output, n, mean, low, high."""
+        return self._found.outputs
 
-    @cached_property
-    def _gaps(self) -> np.ndarray:
-        return evidence.gaps(self._samples, self.index, paired=self._paired)
+    def to_frame(self) -> pd.DataFrame:
+        """Every replication as a long table: design, replication, factors, value and outputs.
 
-    @cached_property
-    def _order(self) -> np.ndarray:
-        selected, order = self._outcome.selected, self._gaps.argsort(kind="stable")
-        return np.concatenate([selected, order[~np.isin(order, selected)]])
+        ``value`` is the output selected on. Without common random numbers there is no replication
+        column, as nothing is paired.
+        """
+        frame, columns = self._found.frame()
+        if "value" in frame and self._found.value_name not in (None, "value"):
+            frame = frame.rename(columns={"value": "value (output)"})
+        if "value" not in frame:
+            frame.insert(len(frame.columns) - len(columns), "value", self._found.values())
+        return frame
 
-    @cached_property
-    def _chance(self) -> float:
-        selected = self._outcome.selected
-        return evidence.chance_of_being_right(self._samples, selected, paired=self._paired)
+    def __recorded__(self) -> Recorded:
+        """What `compare` and the like read."""
+        found, (frame, columns) = self._found, self._found.frame()
+        value = columns.get(found.value_name or "value", "value")
+        notes = [] if found.procedure == "equal" else [ADAPTIVE]
+        return Recorded(frame, [*columns.values()], value, found.sign < 0, notes)
 
     def _json(self) -> dict[str, Any]:
-        selected = [self._designs.names[index] for index in self._outcome.selected]
-        return {
-            "best": selected[0],
-            "selected": selected,
-            "spent": self.spent,
-            "stopped": self.stopped,
-            "procedure": self.procedure,
-            "statement": self.statement,
-            "seed": self.seed,
-            "designs": self.table,
-        }
+        return wording.json_of(self._found)
+
+    def _tables(self) -> Mapping[str, pd.DataFrame]:
+        return wording.tables(self._found)
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        return {"means": partial(pictures.means, self), "budget": partial(pictures.budget, self)}
+        return {
+            kind: partial(draw, self._found) for kind, draw in pictures.kinds(self._found).items()
+        }
 
     def _notes(self) -> list[str]:
-        return [*wording.statement(self), *wording.notes(self)]
+        return [*wording.statement(self._found), *wording.notes(self._found)]
 
     def _assumptions(self) -> list[str]:
-        return wording.assumptions(self)
+        return wording.assumptions(self._found)
+
+
+def selection_of(found: Findings) -> Selection:
+    return Selection(found, procedure=found.procedure, seed=found.seed)

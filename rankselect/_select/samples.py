@@ -1,25 +1,14 @@
 """Every replication of a study, with running summaries. Smaller is always better here."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from rankselect._running.spans import ranges
+from rankselect._stats.evidence import Evidence
+from rankselect._stats.shape import ROUNDING, Shape
 
 _BLOCK = 500_000  # values handled at once, which bounds the temporary arrays
-
-
-class Differences(NamedTuple):
-    """Rivals minus one design, over the replications that both have had."""
-
-    counts: np.ndarray
-    means: np.ndarray
-    variances: np.ndarray
-    lumpy: np.ndarray
-    """Whether at least half of the differences repeat the one before."""
-    tails: np.ndarray
-    """Skewness times standard deviation: positive for a long tail of large differences."""
 
 
 class Samples:
@@ -119,32 +108,53 @@ class Samples:
             numbers[ranges(firsts[designs] + had, later)] += skips.repeat(later)
         return numbers
 
-    def differences(self, rivals: np.ndarray, design: int) -> Differences:
-        counts = np.minimum(self.counts[rivals], self.counts[design])
-        parts = [self._differences(rivals[p], counts[p], design) for p in _parts(counts)]
-        if len(parts) == 1:
-            return parts[0]
-        return Differences(*map(np.concatenate, zip(*parts, strict=True)))
+    def outline(self) -> Shape:
+        """The designs' shape as far as the running sums tell it, which leaves out skew."""
+        means, variances = self.means, self.variances
+        above, below = self.highs - means, means - self.lows
+        return Shape(self.counts, means, variances, 0 * means, above, below, variances == 0)
 
-    def _differences(self, rivals: np.ndarray, counts: np.ndarray, design: int) -> Differences:
+    def shape(self, designs: np.ndarray | slice = slice(None)) -> Shape:
+        homes, counts = self._homes[designs], self.counts[designs].copy()
+        return _joined(
+            [
+                Shape.of_joined(self._pool[ranges(homes[p], counts[p])], counts[p])
+                for p in _parts(counts)
+            ]
+        )
+
+    def differences(self, rivals: np.ndarray, design: int) -> Shape:
+        """Rivals minus one design, over the replications that both have had."""
+        counts = np.minimum(self.counts[rivals], self.counts[design])
+        return _joined([self._differences(rivals[p], counts[p], design) for p in _parts(counts)])
+
+    def _differences(self, rivals: np.ndarray, counts: np.ndarray, design: int) -> Shape:
         firsts = counts.cumsum() - counts
         numbers = np.arange(firsts[-1] + counts[-1]) - firsts.repeat(counts)
         gaps = self._pool[numbers + self._homes[rivals].repeat(counts)] - self.of(design)[numbers]
-        means = np.add.reduceat(gaps, firsts) / counts
-        repeats = np.zeros(len(gaps), dtype=bool)
-        repeats[1:] = np.abs(gaps[1:] - gaps[:-1]) <= self.rounding(design)
-        repeats[firsts] = False
-        lumpy = 2 * np.add.reduceat(repeats, firsts, dtype=np.int64) >= counts - 1
-        gaps -= means.repeat(counts)
-        squares = gaps**2
-        totals = np.add.reduceat(squares, firsts)
-        squares /= np.maximum(totals, 1e-300).repeat(counts)  # cubes could overflow
-        tails = np.add.reduceat(squares * gaps, firsts)
-        return Differences(counts, means, totals / (counts - 1), lumpy, tails)
+        return Shape.of_joined(gaps, counts, float(self.rounding(design)))
+
+    def evidence(self, *, paired: bool = True, ordered: bool = False) -> Evidence:
+        """The check of the evidence so far. With `ordered`, it looks for dependence too."""
+
+        def series(design: int, base: int | None) -> np.ndarray:
+            own = self.of(design)
+            if base is None or not paired:
+                return own
+            return own[: self.counts[base]] - self.of(base)[: len(own)]
+
+        gaps, shape = self.differences if paired else None, self.shape()
+        return Evidence(
+            shape, gaps, series if ordered else None, binary=self.binary, significant=True
+        )
 
     def rounding(self, designs: int | np.ndarray) -> np.ndarray:
         """How far apart two differences from these designs can be through rounding alone."""
-        return 1e-14 * np.maximum(self.highs[designs], -self.lows[designs])
+        return ROUNDING * np.maximum(self.highs[designs], -self.lows[designs])
+
+
+def _joined(parts: list[Shape]) -> Shape:
+    return parts[0] if len(parts) == 1 else Shape(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _parts(counts: np.ndarray) -> Iterator[slice]:

@@ -1,29 +1,15 @@
 """Selecting the best design by running a simulator."""
 
-import contextlib
-import functools
-import inspect
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
-from rankselect import _checks
-from rankselect._errors import InputError
-from rankselect._running.external import Command
-from rankselect._running.simulator import is_batched
-from rankselect._running.task import Task
-from rankselect._running.workers import hire
-from rankselect._select.progress import showing
-from rankselect._select.result import Selection
-from rankselect._select.runner import Runner
-from rankselect._select.study import Study
-
-_RNG_IGNORED = (
-    "The simulator varies but does not seem to draw from rng. Its runs cannot be repeated, its "
-    "designs share no random numbers, and workers may duplicate each other. Draw from rng, or "
-    "seed your own generator with int(rng.integers(2**31))."
-)
+from rankselect._present.text import plural
+from rankselect._running.engine import Engine, streams_for
+from rankselect._running.simulator import check_function
+from rankselect._running.streams import Streams
+from rankselect._select.contest import Contest, needs_of
+from rankselect._select.result import Selection, selection_of
 
 
 def select(
@@ -39,6 +25,7 @@ def select(
     crn: bool = True,
     first_stage: int | None = None,
     value: str | None = None,
+    subject_to: Any = None,
     rng: Any = None,
     workers: int = 1,
     executor: Any = None,
@@ -51,9 +38,9 @@ def select(
     ----------
     simulate : callable
         ``simulate(design, rng)`` runs one replication, drawing only from `rng`, and returns a
-        number or a mapping of named numbers. See `batched` for many at once.
+        number, or a mapping or dataclass of named numbers. See also `batched` and `seeded`.
     designs : sequence or mapping
-        Any objects, or a mapping of name to design. A DataFrame's rows become dicts.
+        Any objects, a mapping of name to design, or a `space`. A DataFrame's rows become dicts.
     budget : int, optional
         The most replications to spend in all.
     delta : float, optional
@@ -74,6 +61,9 @@ def select(
         Replications of every design before any decision; 2 or more.
     value : str, optional
         The output to select on, if there are several.
+    subject_to : str or list of str, optional
+        Limits on the means of outputs, such as ``"stay <= 120 +- 5"``. The tolerance is 2% of the
+        limit unless given.
     rng : int or numpy.random.Generator, optional
         The seed. The result depends on it alone: not on workers, timing or interruptions.
     workers : int
@@ -81,14 +71,14 @@ def select(
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Runs the simulations, and is left open.
     journal : path, optional
-        A file that records every replication. The same call resumes from it.
+        A file that records every replication. Later calls use what it holds.
     progress : bool, optional
         Whether to show a progress bar. By default, on a terminal and in notebooks.
 
     Raises
     ------
     InputError
-        For bad options, another study's journal, or an output that is not a finite number.
+        For bad options, another model's journal, or an output that is not a finite number.
     SimulationError
         If the simulator raises. The message says how to replay the replication.
 
@@ -97,10 +87,15 @@ def select(
     >>> select(lambda mean, rng: rng.normal(mean), [3.0, 1.0, 2.0], delta=0.5, rng=1).best
     1.0
     """
-    batched = is_batched(simulate)
-    _check_signature(simulate, batched)
-    workers = _checks.whole(workers, "workers")
-    study = Study(
+    check_function(simulate)
+    running: Any = {
+        "workers": workers,
+        "executor": executor,
+        "journal": journal,
+        "progress": progress,
+    }
+    engine = Engine(simulate, needs_of(value, subject_to), **running)
+    contest = Contest(
         designs,
         budget=budget,
         delta=delta,
@@ -108,54 +103,33 @@ def select(
         procedure=procedure,
         top=top,
         maximize=maximize,
-        crn=crn,
+        crn=crn and not engine.audit.unseeded,
         first_stage=first_stage,
         value=value,
-        batched=batched,
-        rng=rng,
-        journal=journal,
-        _simulator=_identity(simulate),
+        subject_to=subject_to,
+        batched=engine.task.whole,
     )
-    if study.done:  # the journal held everything
-        return study.result()
-    task = Task(simulate, study._source, batched, value)
-    with (
-        study._journal.held() if study._journal else contextlib.nullcontext(),
-        hire(task, workers, executor) as hired,
-        showing(study, progress) as tick,
-    ):
-        runner = Runner(study, task, hired, tick)
-        while not study.done:
-            runner.run_round()
-    result = study.result()
-    return replace(result, seed=None, _cautions=(_RNG_IGNORED,)) if runner.rng_ignored() else result
+    streams, seed = streams_for(rng, engine.journal)
+
+    def status() -> tuple[int, str]:
+        order = contest.order
+        racing = len(set(order.spans.designs.tolist())) if order and delta else 0
+        return engine.spent, f", {plural(racing, 'design')} running" if racing else ""
+
+    with engine.running(None if budget is None else contest.goal.budget, status):
+        hold(contest, engine, streams)
+        return selection_of(contest.findings(seed, engine.account()))
 
 
-def _check_signature(simulate: Any, batched: bool) -> None:
-    if not callable(simulate):
-        raise InputError(
-            f"The first argument must be a function simulate(design, rng), not {simulate!r:.60}."
-        )
-    wanted = ("design", "rng", "n") if batched else ("design", "rng")
-    try:
-        signature = inspect.signature(simulate, follow_wrapped=False)
-    except (TypeError, ValueError):  # compiled functions may have none
-        return
-    try:
-        signature.bind(*wanted)
-    except TypeError:
-        batch_like = not batched and len(signature.parameters) == 3
-        raise InputError(
-            f"The simulator must take ({', '.join(wanted)}), but takes {signature}."
-            + (" If it returns n replications, mark it with @rankselect.batched." * batch_like)
-        ) from None
-
-
-def _identity(simulate: Any) -> str:
-    """The simulator's name in a journal. Not its code: mending a crash must not lose the work."""
-    if isinstance(simulate, Command):
-        return simulate.template
-    if isinstance(simulate, functools.partial):
-        return _identity(simulate.func)
-    name = getattr(simulate, "__name__", type(simulate).__name__)
-    return getattr(simulate, "_rankselect_origin", name)
+def hold(contest: Contest, engine: Engine, streams: Streams) -> None:
+    """Run a contest to its end, on an engine that is running."""
+    contest.begin(streams, engine.journal, own_seeds=engine.task.form == "seeded")
+    while order := contest.order:
+        engine.run(order, contest.upcoming())
+        contest.advance()
+        if not contest.order:
+            return
+        if contest.goal.delta and engine.audit.may_be_fixed and contest.is_flat:
+            contest.give_up(futile=True)
+        elif engine.unused + contest.spent + contest.order.size > contest.goal.budget:
+            contest.give_up()  # the race has taken far more than seemed possible

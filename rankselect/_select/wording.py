@@ -2,67 +2,122 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
-from rankselect._present.text import listing, number, percent, plural
-from rankselect._select import evidence
-from rankselect._select.procedures import PROCEDURES
+from rankselect._present import doubts
+from rankselect._present.text import listing, number, percent, plural, printable
+from rankselect._select import chance
+from rankselect._select.findings import CLEAR, Findings
+from rankselect._select.limited import is_known
 
 if TYPE_CHECKING:
-    from rankselect._select.result import Selection
-
-_CLEAR = 0.8  # below this estimated chance, the first sentence claims no winner
+    import pandas as pd
 
 
-def answer(result: Selection) -> str:
-    goal, cost = result._goal, plural(result.spent, "replication")
-    chosen, level = _named(result, result._outcome.selected), percent(goal.confidence)
-    verb, looks, place = ("is", "looks", "") if goal.top == 1 else ("are", "look", f" {goal.top}")
-    best = f"the best{place} of {result._samples.size:,}"
-    if result.stopped == "no rivals":
+def answer(found: Findings) -> str:
+    goal, cost = found.goal, plural(found.samples.spent, "replication")
+    if found.best is None:
+        return _none_meets(found, cost)
+    chosen, level = _named(found, found.outcome.selected), percent(goal.confidence)
+    verb, looks = ("is", "looks") if goal.top == 1 else ("are", "look")
+    best = _the_best(found)
+    if found.doubt:
+        finding = f"{chosen[0].lower()}{chosen[1:]} {looks} {best} after {cost}"
+        return doubts.provisional(finding, found.doubt)
+    if found.stopped == "no rivals":
         return f"{chosen} {verb} selected, having no rival ({cost})."
-    if result.stopped == "confidence":
+    if found.stopped == "confidence":
         claim = f"or within {goal.delta:g} of {'it' if goal.top == 1 else 'them'}"
-        claim = claim if _good(result) else f"if the best leads by at least {goal.delta:g}"
+        claim = claim if _good(found) else f"if the best leads by at least {goal.delta:g}"
         return f"{chosen} {verb} {best}, {claim}, with {level} confidence ({cost})."
     if goal.delta:
         return (
             f"{chosen} {looks} {best}, but the budget ran out before {level} confidence ({cost})."
         )
-    doubt = ", but there is no clear winner" if result._chance < _CLEAR else ""
+    doubt = ", but there is no clear winner" if found.chance < CLEAR else ""
     return f"{chosen} {looks} {best} after {cost}{doubt}."
 
 
-def statement(result: Selection) -> list[str]:
-    goal, title = result._goal, PROCEDURES[result.procedure].title
-    if result.stopped == "no rivals":
+def _the_best(found: Findings) -> str:
+    """As in "the best of 24 by mean cost with stay <= 120"."""
+    top, name = found.goal.top, found.value_name
+    text = f"the best{f' {top}' * (top > 1)} of {found.samples.size:,}"
+    text += f" by {_mean_of(name)}" if name else ""
+    return f"{text} with {_limits(found)}" if found.goal.limited else text
+
+
+def _mean_of(name: str) -> str:
+    return printable(name) if name.casefold().startswith("mean") else f"mean {printable(name)}"
+
+
+def _limits(found: Findings, *, tolerances: bool = False) -> str:
+    assert found.goal.limited
+    limits = found.goal.limited.limits
+    return listing([f"{each}{f' ± {each.tolerance:.3g}' * tolerances}" for each in limits], most=9)
+
+
+def _none_meets(found: Findings, cost: str) -> str:
+    limited = found.goal.limited
+    assert limited
+    excesses = limited.excesses()[:, found.leader]
+    means = [
+        f"{printable(limit.output)} {number(limit.bound + limit.sign * excess)}"
+        for limit, excess in zip(limited.limits, excesses, strict=True)
+    ]
+    name = printable(found.designs.names[found.leader], width=200)
+    nearest = f"The nearest is design {name}, with {listing(means)}."
+    seems = (
+        f"none of the {found.samples.size:,} designs seems to meet {_limits(found)} after {cost}"
+    )
+    if found.doubt:
+        return f"{doubts.provisional(seems, found.doubt)} {nearest}"
+    if found.stopped != "confidence":
+        return f"N{seems[1:]}. {nearest}"
+    level = percent(found.goal.confidence)
+    return (
+        f"No design meets {_limits(found)} by more than the tolerance, with {level} "
+        f"confidence ({cost}). {nearest}"
+    )
+
+
+def statement(found: Findings) -> list[str]:
+    goal, title = found.goal, found.method.title
+    if found.doubt:
+        return [f"Nothing is proved or estimated, since {doubts.reason(found.doubt)}."]
+    if found.stopped == "no rivals":
         return ["Nothing needed proving: every design is selected."]
-    if result.stopped == "confidence":
-        return _proof(result, f"Proved by {title}", f"{goal.delta:g}")
-    right = "this choice is" if goal.top == 1 else f"these {goal.top} are"
-    chance = _roughly(result._chance)
-    estimate = f"Estimated only: the chance that {right} the true best is {chance}."
+    if found.outcome.wary and found.procedure != "racing":
+        title = f"racing, which took over from {title} as the outputs are not normal"
+    if found.stopped == "confidence":
+        return _proof(found, f"Proved by {title}", f"{goal.delta:g}")
+    right = (
+        "this choice is the true best" if goal.top == 1 else f"these {goal.top} are the true best"
+    )
+    right = "no design meets the limits" if found.best is None else right
+    estimate = f"Estimated only: the chance that {right} is {_roughly(found.chance)}."
     if not goal.delta:
         return [
             f"Nothing is proved: {title} spends a fixed budget. For a guarantee, give delta.",
             estimate,
         ]
     lines = [f"The budget ran out first, so nothing is proved for delta = {goal.delta:g}."]
-    within, samples = result._outcome.within, result._samples
+    within, samples = found.outcome.within, found.samples
     if within is not None and within < samples.highs.max() - samples.lows.min():
         rounded_up = number(within * 1.005, digits=3)
-        lines += _proof(result, f"Proved so far by {title}", rounded_up)
+        lines += _proof(found, f"Proved so far by {title}", rounded_up)
     return [*lines, estimate]
 
 
-def _good(result: Selection) -> bool:
-    return PROCEDURES[result.procedure].guarantee == "good selection"
+def _good(found: Findings) -> bool:
+    return found.method.guarantee == "good selection" or found.outcome.wary
 
 
-def _proof(result: Selection, opening: str, delta: str) -> list[str]:
-    goal = result._goal
-    if not _good(result):
+def _proof(found: Findings, opening: str, delta: str) -> list[str]:
+    goal = found.goal
+    if goal.limited:
+        claim = _claim_under_limits(found, delta)
+    elif not _good(found):
         claim = (
             f"the choice is the true best, provided that the best leads all others by at least "
             f"{delta} (correct selection under the indifference-zone assumption)"
@@ -73,13 +128,32 @@ def _proof(result: Selection, opening: str, delta: str) -> list[str]:
         claim = (
             f"each choice is in the true top {goal.top} or within {delta} of it (good selection)"
         )
-    caveat = (
-        "Outputs of 0 or 1 are not normal, so the confidence is approximate; it allows for events "
-        "too rare to have shown up."
-        if result._samples.binary
-        else "This assumes independent, normal replications; for other shapes it is approximate."
-    )
+    if found.samples.binary:
+        caveat = (
+            "Outputs of 0 or 1 are not normal, so the confidence is approximate; it allows for "
+            "events too rare to have shown up."
+        )
+    elif found.outcome.wary:
+        caveat = (
+            "The proof is for jointly normal outputs. These are not, so sampling went on until "
+            "wider bounds held too; the confidence is approximate."
+        )
+    else:
+        caveat = (
+            "This assumes independent replications with jointly normal outputs; for other shapes "
+            "it is approximate."
+        )
     return [f"{opening}: with probability at least {percent(goal.confidence)}, {claim}.", caveat]
+
+
+def _claim_under_limits(found: Findings, delta: str) -> str:
+    limits = _limits(found, tolerances=True)
+    if found.best is None:
+        return f"no design is inside every limit by its tolerance ({limits})"
+    return (
+        f"the choice is beyond no limit by more than its tolerance ({limits}), and no design that "
+        f"is inside every limit by its tolerance is better by more than {delta}"
+    )
 
 
 def _roughly(chance: float) -> str:
@@ -88,67 +162,95 @@ def _roughly(chance: float) -> str:
     return f"about {chance:.0%}"
 
 
-def notes(result: Selection) -> list[str]:
-    counts = result._samples.counts
+def notes(found: Findings) -> list[str]:
+    counts, limited = found.samples.counts, found.goal.limited
     uneven = counts.min() < counts.max()
     lines = [
-        f"low and high are each design's own {percent(result._goal.confidence)} interval. They are "
+        f"low and high are each design's own {percent(found.goal.confidence)} interval. They are "
         f"estimates, biased by {'adaptive sampling and by ' if uneven else ''}picking the winner."
     ]
-    if uneven and result._paired:
+    known = bool(limited) and is_known(found.samples)
+    if known:
+        lines.append(
+            f"{printable(found.value_name)} never varied, so it is taken as known from the design."
+        )
+    elif uneven and found.paired:
         lines.append("difference is from the best on shared replications: rank by it, not by mean.")
-    if result.seed is not None:
-        lines.append(f"Seed {result.seed} repeats this run.")
-    return lines
+    if limited:
+        lines.append(
+            "feasible is judged to within the tolerances, and only as far as the choice needed."
+        )
+    if found.seed is not None:
+        lines.append(f"Seed {found.seed} repeats this run.")
+    return lines + found.account.notes()
 
 
-def warnings(result: Selection) -> Iterable[str]:
-    samples, best = result._samples, result.index
+def warnings(found: Findings) -> Iterator[str]:
+    samples, best = found.samples, found.leader
     count = int(samples.counts[best])
-    if result._goal.delta and result.stopped == "budget":
+    if found.goal.delta and found.stopped == "budget":
         yield "The budget ran out before the guarantee. Raise the budget, or accept a larger delta."
+    if found.doubt and (found.goal.limited or found.doubt.kind != "identical"):
+        yield f"The intervals are in doubt: {doubts.reason(found.doubt)}."
+    if found.goal.limited:
+        return
     if samples.lows[best] == samples.highs[best]:
         yield (
-            f"{_named(result, [best])} gave the same output in all {count:,} replications. An "
-            f"event with a chance below about {100 * (1 - 0.05 ** (1 / count)):.2g}% could have "
-            "been missed; if one matters, raise first_stage."
+            f"{_named(found, [best])} gave the same output in all {count:,} replications. Does the "
+            "model set its own seed? If not, an event with a chance below about "
+            f"{100 * (1 - 0.05 ** (1 / count)):.2g}% could have been missed; if one matters, "
+            "raise first_stage."
         )
-    elif result.stopped == "confidence" and not samples.binary:
-        yield from _shape_warnings(result)
-    if len(twins := evidence.twins(samples, best)):
+    if len(twins := chance.twins(samples, best)):
         yield (
-            f"{_named(result, twins)} tied with the best in every replication. If the designs "
+            f"{_named(found, twins)} tied with the best in every replication. If the designs "
             "should differ, check that the simulator uses its design."
         )
 
 
-def _shape_warnings(result: Selection) -> Iterable[str]:
-    samples, best, runner_up = result._samples, result.index, int(result._order[result._goal.top])
-    if result.procedure != "racing" and evidence.is_skewed(samples.of(best)):
-        yield (
-            f"The outputs are skewed, and procedure {result.procedure!r} can then be wrong far "
-            "more often than stated. Use 'racing', which allows for skew."
-        )
-    elif evidence.rests_on_outliers(samples, best, runner_up):
-        yield (
-            "A few extreme replications dominate the closest comparison, so the confidence is "
-            "doubtful. Raise first_stage, or make each replication longer."
-        )
-
-
-def assumptions(result: Selection) -> list[str]:
-    goal = result._goal
+def assumptions(found: Findings) -> list[str]:
+    goal = found.goal
     return [
-        f"Designs are judged by mean; {'larger' if result._maximize else 'smaller'} is better.",
+        f"Designs are judged by mean; {'larger' if found.sign < 0 else 'smaller'} is better.",
         "A design's replications are independent of each other and alike in distribution.",
         "Designs share their random numbers, replication by replication."
         if goal.crn
         else "Each design has random numbers of its own, independent of the others'.",
         f"Each design first had {goal.first_stage:,} replications; the procedure was "
-        f"{PROCEDURES[result.procedure].title}.",
+        f"{found.method.title}.",
     ]
 
 
-def _named(result: Selection, designs: Iterable[int]) -> str:
-    names = [result._designs.names[design] for design in designs]
-    return f"Design{'s' if len(names) > 1 else ''} {listing(names)}"
+def tables(found: Findings) -> dict[str, pd.DataFrame]:
+    """The designs, and then all the outputs of the first."""
+    table, count = found.table, len(found.columns) if found.rounds else 1
+    if not found.designs.named:  # the names spell the factors out
+        table = table.drop(columns=table.columns[1 : 1 + len(found.designs.factors)])
+    if count == 1:
+        return {"": table}
+    caption = f"The outputs of design {printable(found.designs.names[found.leader], width=200)}:"
+    return {"": table, caption: found.outputs.head(count).drop(columns="design")}
+
+
+def json_of(found: Findings) -> dict[str, Any]:
+    selected, limited = [found.designs.names[i] for i in found.outcome.selected], found.goal.limited
+    return {
+        "best": next(iter(selected), None),
+        "selected": selected,
+        "spent": found.samples.spent,
+        "stopped": found.stopped,
+        "procedure": found.procedure,
+        "statement": " ".join(statement(found)),
+        "seed": found.seed,
+        "subject_to": [f"{each} +- {each.tolerance:g}" for each in limited.limits]
+        if limited
+        else [],
+        "designs": found.table,
+        "outputs": found.outputs,
+    }
+
+
+def _named(found: Findings, designs: Iterable[int]) -> str:
+    names = [found.designs.names[design] for design in designs]
+    shown = printable(names[0], width=200) if len(names) == 1 else listing(names)
+    return f"Design{'s' if len(names) > 1 else ''} {shown}"

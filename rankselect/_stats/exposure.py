@@ -16,7 +16,16 @@ MATERIAL = 1.15
 """A bound that grows by a smaller factor leaves the stated confidence about right."""
 
 Kind = Literal[
-    "skew", "outlier", "lumpy", "constant", "identical", "serial", "copies", "few", "startup"
+    "skew",
+    "outlier",
+    "lumpy",
+    "constant",
+    "identical",
+    "serial",
+    "copies",
+    "replay",
+    "few",
+    "startup",
 ]
 
 

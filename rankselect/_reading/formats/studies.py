@@ -10,21 +10,23 @@ from typing import Any
 from rankselect._errors import InputError
 from rankselect._reading.formats.objects import from_frame
 from rankselect._reading.table import Table
-from rankselect._running.journal import journal_frame
+from rankselect._running.journal_table import Recorded, read_journal
 
 
 def from_journal(path: str | os.PathLike[str], source: str) -> Table:
     file = Path(path).expanduser()
     if not file.is_file() or file.suffix == ".gz":
         raise InputError(f"{source} holds a journal. Name the journal's own file, unpacked.")
-    frame, paired, notes = journal_frame(file)
-    table = from_frame(
-        frame if paired else frame.drop(columns="replication"), source, unit="result"
-    )
-    hints: dict[str, Any] = {"design": ("design",), "value": table.column(frame.attrs["value"])}
-    if paired:
+    return from_recorded(read_journal(file), source)
+
+
+def from_recorded(recorded: Recorded, source: str) -> Table:
+    table = from_frame(recorded.frame, source, unit="result")
+    hints: dict[str, Any] = {"design": ("design",), "value": table.column(recorded.value)}
+    if "replication" in recorded.frame:
         hints["replication"] = "replication"
-    outputs = tuple(name for name in table.columns if name not in ("design", "replication"))
-    maximized = hints["value"] if frame.attrs["maximize"] else None
-    notes = [*table.notes, *notes]
-    return replace(table, hints=hints, notes=tuple(notes), _outputs=outputs, _maximized=maximized)
+    known = {"design", "replication", *recorded.outputs}
+    hints["factors"] = tuple(table.column(name) for name in recorded.frame if name not in known)
+    outputs, notes = tuple(map(table.column, recorded.outputs)), (*table.notes, *recorded.notes)
+    maximized = hints["value"] if recorded.maximize else None
+    return replace(table, hints=hints, notes=notes, _outputs=outputs, _maximized=maximized)

@@ -6,6 +6,8 @@ from rankselect._select.procedures import (
     halving,
     kn,
     knockout,
+    limits_ocba,
+    limits_racing,
     nsgs,
     ocba,
     ocba_top,
@@ -26,4 +28,9 @@ PROCEDURES = {
     "rinott": rinott.RINOTT,
     "nsgs": nsgs.NSGS,
     "knockout": knockout.KNOCKOUT,
+}
+UNDER_LIMITS = {
+    "equal": limits_ocba.EQUAL,
+    "ocba": limits_ocba.OCBA,
+    "racing": limits_racing.RACING,
 }

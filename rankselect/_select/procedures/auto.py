@@ -11,8 +11,12 @@ _WORTH_PAIRING = 0.3
 
 
 def by_correlation(samples: Samples, goal: Goal) -> Steps:
-    pairing = goal.crn and goal.top == 1 and _correlation(samples) > _WORTH_PAIRING
+    pairing = goal.top == 1 and is_worth_pairing(samples, goal)
     return (paired if pairing else ocba)(samples, goal)
+
+
+def is_worth_pairing(samples: Samples, goal: Goal) -> bool:
+    return goal.crn and _correlation(samples) > _WORTH_PAIRING
 
 
 def _correlation(samples: Samples) -> float:

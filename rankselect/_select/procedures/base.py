@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rankselect._select.limited import Limited
 from rankselect._select.samples import Samples
 
 
@@ -20,6 +21,7 @@ class Goal:
     first_stage: int
     crn: bool
     batched: bool
+    limited: Limited | None = None
 
     @property
     def alpha(self) -> float:
@@ -74,12 +76,18 @@ class Draw(NamedTuple):
 
 class Outcome(NamedTuple):
     selected: np.ndarray
-    """The chosen designs, best first."""
+    """The chosen designs, best first; none if no design meets the limits."""
     proved: bool = False
     within: float | None = None
     """A tolerance wider than delta for which the guarantee does hold, if the budget ran out."""
     procedure: str | None = None
     """The procedure that did the work, when another handed over to it."""
+    wary: bool = False
+    """Whether racing went on, with wider bounds, for what the samples showed."""
+    futile: bool = False
+    """Whether the study was given up because the model seems to have no randomness."""
+    verdicts: np.ndarray | None = None
+    """For each design, 1 if shown to meet the limits, −1 if shown not to, and else 0."""
 
 
 Steps = Generator[Draw, None, Outcome]

@@ -1,12 +1,12 @@
 """Screen, then select (Nelson, Swann, Goldsman and Song), with half the error for each part."""
 
 import numpy as np
-from scipy.special import stdtrit
 
 from rankselect._select.procedures import rare
 from rankselect._select.procedures.base import Goal, Outcome, Procedure, Steps
 from rankselect._select.procedures.rinott import own_variances, second_stage
 from rankselect._select.samples import Samples
+from rankselect._stats.interval import t_quantile
 
 
 def nsgs(samples: Samples, goal: Goal) -> Steps:
@@ -20,11 +20,13 @@ def nsgs(samples: Samples, goal: Goal) -> Steps:
 def _screen(samples: Samples, goal: Goal, alpha: float) -> np.ndarray:
     first, rivals = samples.counts[0], samples.size - 1
     if goal.crn:
-        level, variances = 1 - alpha / rivals, rare.pair_variances(samples)
+        tail, variances = alpha / rivals, rare.pair_variances(samples)
     else:
         own = own_variances(samples)
-        level, variances = (1 - alpha) ** (1 / rivals), np.add.outer(own, own)
-    allowances = np.maximum(stdtrit(first - 1, level) * np.sqrt(variances / first) - goal.delta, 0)
+        tail, variances = 1 - (1 - alpha) ** (1 / rivals), np.add.outer(own, own)
+    allowances = np.maximum(
+        t_quantile(first - 1, tail) * np.sqrt(variances / first) - goal.delta, 0
+    )
     means = samples.means
     return (np.subtract.outer(means, means) <= allowances).all(axis=1).nonzero()[0]
 

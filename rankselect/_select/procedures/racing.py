@@ -9,37 +9,43 @@ Proof: with chance 1 − alpha, none of the k − 1 bounds on (true best − oth
 exceeds its true value. The true best is then never out, so it is the leader or rests against
 it, and the leader is within delta. For the top m, the same goes for the m(k − m) pairs of a
 design inside the true top and one outside it.
+
+The proof is for jointly normal outputs. If the samples turn out not to be, every design is called
+back and tested again on wider bounds (see `bounds`), which only makes an error less likely.
 """
 
 import numpy as np
 
 from rankselect._select.procedures import rare
 from rankselect._select.procedures.base import Draw, Goal, Grid, Outcome, Procedure, Steps, smallest
-from rankselect._select.procedures.boundary import critical_values
+from rankselect._select.procedures.bounds import Bounds
 from rankselect._select.samples import Samples
-
-# Hall's correction for skew is a lean of 2/3 of the tail, but a sample understates its tail.
-_SKEW_MARGIN = 1.6
 
 
 def racing(samples: Samples, goal: Goal) -> Steps:
     yield from rare.await_variation(samples, goal)
-    race, grid = _Race(samples, goal), Grid(int(samples.counts[0]), goal)
-    while race.look():
+    return (yield from race_on(samples, goal, np.arange(goal.top)))
+
+
+def race_on(samples: Samples, goal: Goal, leaders: np.ndarray, *, wary: bool = False) -> Steps:
+    """Race from the samples as they are, however uneven."""
+    bounds = Bounds(samples, goal.alpha / (goal.top * (samples.size - goal.top)), wary=wary)
+    race, grid = _Race(samples, goal, bounds, leaders), Grid(int(samples.counts.min()), goal)
+    while race.look() or (bounds.review() and race.recall()):
         movers = race.movers()
         counts, left = samples.counts[movers], goal.budget - samples.spent
         extra = grid.around(counts)[1] - counts
         if extra.sum() > left:
-            return Outcome(race.leaders, within=race.tolerance())
+            bounds.review()
+            return Outcome(race.leaders, within=race.tolerance(), wary=bounds.wary)
         yield Draw(movers, extra)
-    return Outcome(race.leaders, proved=True)
+    return Outcome(race.leaders, proved=True, wary=bounds.wary)
 
 
 class _Race:
-    def __init__(self, samples: Samples, goal: Goal) -> None:
-        self._samples, self._goal = samples, goal
-        self._alpha = goal.alpha / (goal.top * (samples.size - goal.top))
-        self.leaders, self._rivals = np.split(np.arange(samples.size), [goal.top])
+    def __init__(self, samples: Samples, goal: Goal, bounds: Bounds, leaders: np.ndarray) -> None:
+        self._samples, self._goal, self._bounds = samples, goal, bounds
+        self.leaders, self._rivals = leaders, np.delete(np.arange(samples.size), leaders)
         self._out = np.zeros(samples.size, dtype=bool)
         # An era lasts while the leaders stay the same; a rest counts only in its own era.
         self._era, self._rested_in = 0, np.full(samples.size, -1)
@@ -52,15 +58,25 @@ class _Race:
             self._test(self._unsettled())
         return bool(len(self._rivals))
 
+    def recall(self) -> bool:
+        """Test every design again, and say whether any is back in the race."""
+        self._out[:], self._era = False, self._era + 1
+        self._test(self._unsettled())
+        return bool(len(self._rivals))
+
     def movers(self) -> np.ndarray:
-        """Who runs next: recalled rivals until they have caught up, or else everyone."""
-        counts = self._samples.counts
-        behind = self._rivals[counts[self._rivals] < counts[self.leaders[0]]]
-        return behind if len(behind) else np.concatenate([self.leaders, self._rivals])
+        """Who runs next: recalled rivals until they have caught up, or else all who are level."""
+        counts, lead = self._samples.counts[self._rivals], self._samples.counts[self.leaders[0]]
+        behind = self._rivals[counts < lead]
+        return (
+            behind if len(behind) else np.concatenate([self.leaders, self._rivals[counts == lead]])
+        )
 
     def tolerance(self) -> float:
         """The smallest delta for which the guarantee holds already."""
-        return max(self._goal.delta, -float(self._bounds(self._unsettled()).min()))
+        self._out &= not self._bounds.wary
+        self._era += self._bounds.wary
+        return max(self._goal.delta, -float(self._lowest(self._unsettled()).min()))
 
     def _choose_leaders(self) -> None:
         field, counts = np.concatenate([self.leaders, self._rivals]), self._samples.counts
@@ -76,29 +92,15 @@ class _Race:
         return unsettled.nonzero()[0]
 
     def _test(self, rivals: np.ndarray) -> None:
-        bounds = self._bounds(rivals) if len(rivals) else np.empty(0)
+        bounds = self._lowest(rivals) if len(rivals) else np.empty(0)
         beaten = bounds > -self._goal.delta
         self._out[rivals[bounds > 0]] = True
         self._rested_in[rivals[beaten]] = self._era
         self._rivals = rivals[~beaten]
 
-    def _bounds(self, rivals: np.ndarray) -> np.ndarray:
-        return np.min([self._bounds_against(rivals, leader) for leader in self.leaders], axis=0)
-
-    def _bounds_against(self, rivals: np.ndarray, leader: int) -> np.ndarray:
-        counts, means, variances, lumpy, tails = self._samples.differences(rivals, leader)
-        factors = critical_values(counts, self._alpha) ** 2 / counts
-        # Unseen outliers that moved the mean by w would add to the variance too, so the width
-        # solves w² = factor × (variance + lean × w), as in Wilson's interval for a share.
-        # Any lean only widens the bound, so the proof stands.
-        leans = 0.0 if self._samples.binary else _SKEW_MARGIN * np.maximum(-tails, 0)
-        lumpy |= self._samples.binary
-        if lumpy.any():
-            jump = rare.pair_jumps(self._samples, leader)[rivals]
-            doubtful = lumpy & ((counts < rare.PATIENCE) | (variances > 0))
-            leans = np.maximum(leans, doubtful * jump / 2)
-        reach = factors * leans / 2
-        return means - reach - np.hypot(reach, np.sqrt(factors * variances))
+    def _lowest(self, rivals: np.ndarray) -> np.ndarray:
+        each = [self._bounds.lowest_gaps(rivals, leader) for leader in self.leaders]
+        return each[0] if len(each) == 1 else np.min(each, axis=0)
 
 
 RACING = Procedure("racing", racing, "good selection", selects_several=True)

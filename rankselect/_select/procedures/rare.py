@@ -11,6 +11,7 @@ import numpy as np
 from rankselect._errors import InputError
 from rankselect._select.procedures.base import Draw, Goal
 from rankselect._select.samples import Samples
+from rankselect._stats.tails import jump_sizes
 
 PATIENCE = 10_000
 """Replications without any variation after which an output counts as constant."""
@@ -18,15 +19,8 @@ _MOST_FOR_ALL_PAIRS = 3000
 
 
 def jumps(samples: Samples) -> np.ndarray:
-    """For each design, the size of a departure that may not have shown up yet.
-
-    It is the largest one seen; a design that has never varied borrows the others' largest.
-    """
-    if samples.binary:
-        return np.ones(samples.size)
-    means = samples.means
-    seen = np.maximum(samples.highs - means, means - samples.lows)
-    return np.where(seen > 0, seen, seen.max())
+    """For each design, the size of a departure that may not have shown up yet."""
+    return np.ones(samples.size) if samples.binary else jump_sizes(samples.outline())
 
 
 def pair_jumps(samples: Samples, design: int) -> np.ndarray:

@@ -5,11 +5,11 @@ Yang's instead, which rests on Bonferroni's inequality and holds for any correla
 """
 
 import numpy as np
-from scipy.special import stdtrit
 
 from rankselect._select.procedures import rare
 from rankselect._select.procedures.base import Draw, Goal, Outcome, Procedure, Steps, smallest
 from rankselect._select.samples import Samples
+from rankselect._stats.interval import t_quantile
 from rankselect._stats.rinott import rinott_constant
 
 
@@ -23,7 +23,7 @@ def second_stage(samples: Samples, goal: Goal, alive: np.ndarray, alpha: float) 
     first = int(samples.counts[0])
     if goal.crn:
         # All pairs, not only those alive: the size must not depend on the first-stage means.
-        critical = stdtrit(first - 1, 1 - alpha / (samples.size - 1))
+        critical = float(t_quantile(first - 1, alpha / (samples.size - 1)))
         variances = np.full(len(alive), rare.pair_variances(samples).max())
     else:
         critical = rinott_constant(samples.size, first, 1 - alpha)

@@ -63,7 +63,7 @@ def test_a_backwards_crude_model_draws_a_warning():
         (abs, {}, "Give a budget"),
         (abs, {"budget": 100}, "138 designs must be kept"),
         (abs, {"budget": 100, "pilot": 10}, "leaves nothing"),
-        (abs, {"budget": 500, "journal": "unused"}, "give rng a seed"),
+        (abs, {"budget": 500, "subject_to": "x <= 1"}, "knows no limits"),
         (lambda x: np.nan, {"budget": 500}, "missing"),
         ([1, 2], {"budget": 500}, "must be a function"),
     ],

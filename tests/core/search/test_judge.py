@@ -66,7 +66,7 @@ def test_the_paired_test_is_scipys():
     judge, model = rs.Judge(Shifted(), rng=2), Shifted()
     challengers = [0.1 * i for i in range(1, 30)]
     on = judge.scenarios(12)
-    values = model.score([1.5, *challengers], on._data)
+    values = model.score([1.5, *challengers], on._drawn.data)
     tests = [stats.ttest_rel(values[0], row) for row in values[1:]]
     expected = [int(np.sign(t.statistic)) if t.pvalue < 0.05 else 0 for t in tests]
     assert judge.test(challengers, [1.5] * 29, on).tolist() == expected
@@ -137,8 +137,8 @@ def test_estimates_cover_the_truth(options, truth):
 @pytest.mark.parametrize(
     "simulate, message",
     [
-        (lambda d, rng: np.nan, "Design 7.*NaN"),
-        (lambda d, rng: 1 / 0, "failed on design 7"),
+        (lambda d, rng: np.nan, "Design '7'.*NaN"),
+        (lambda d, rng: 1 / 0, "Design '7'.*ZeroDivisionError"),
         (lambda d, rng: None, "return statement"),
     ],
 )

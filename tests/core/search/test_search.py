@@ -194,13 +194,14 @@ def test_ctrl_c_in_the_last_stages_returns_the_best_so_far(call):
     ],
     ids=["skewed", "rare cost"],
 )
-def test_an_interval_that_misses_comes_with_a_warning(draw, mean):
+def test_an_interval_that_misses_is_provisional_or_explained(draw, mean):
     found = [rs.search(lambda _: [0], rs.batched(draw), budget=60, rng=s) for s in range(100)]
     assert sum(not (f.estimate.low <= mean <= f.estimate.high or f.warnings) for f in found) <= 5
 
 
-def test_normal_outputs_bring_no_warning():
-    assert not any(rs.search(lambda _: [0], bowl, budget=200, rng=s).warnings for s in range(30))
+def test_normal_outputs_are_seldom_provisional():
+    found = [rs.search(lambda _: [0], bowl, budget=200, rng=s) for s in range(200)]
+    assert sum(each.provisional for each in found) <= 10
 
 
 @pytest.mark.parametrize("budget, warned", [(100, True), (5000, False)])

@@ -17,6 +17,11 @@ def partly_common(mean, rng):
     return mean + rng.normal() + 0.5 * rng.normal(size=16)[int(4 * mean) % 16]
 
 
+def two_outputs(design, rng):
+    beds = design["beds"]
+    return {"cost": rng.normal(beds, beds), "wait": np.inf if beds == 1 else 10 / beds}
+
+
 @rs.batched
 def many_normal(mean, rng, n):
     return rng.normal(mean, 1, n)

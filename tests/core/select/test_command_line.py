@@ -129,7 +129,7 @@ def test_columns_fill_placeholders_and_json_names_the_outputs(run, folder):
     (folder / "designs.csv").write_text("beds,unit cost\n2,50\n8,5\n")
     script = 'echo "{\\"cost\\": $(($1 * $2)), \\"beds\\": $1}"'
     outcome = run(script, "{beds} '{unit cost}'", "--value", "cost", designs="designs.csv")
-    assert outcome.stdout.startswith("Design beds=8, unit cost=5 looks the best")
+    assert outcome.stdout.startswith("Provisional: design beds=8, unit cost=5 looks the best")
     assert "has no {seed}" in outcome.stderr
 
 

@@ -74,7 +74,7 @@ def test_constant_designs_end_with_a_true_best_and_a_warning(goal, constants, cr
 
 def test_identical_noisy_designs_end_and_are_called_tied(goal):
     result = rs.select(lambda design, rng: rng.normal(), ["a", "b", "c"], rng=4, **goal)
-    assert result.spent < 500
+    assert result.spent < 1100  # a difference that never varies is watched for 300 replications
     assert result.procedure == "knockout" or "tied with the best" in result.warnings[-1]
 
 

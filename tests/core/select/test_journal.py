@@ -4,14 +4,16 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import rankselect as rs
-from rankselect._running.journal import is_journal, journal_frame
-from tests.core.select.models import assert_same, goal_for, normal, partly_common
+from rankselect._running.journal_file import is_journal
+from rankselect._running.journal_table import read_journal
+from tests.core.select.models import assert_same, goal_for, normal, partly_common, two_outputs
 
 MEANS = [0.5, 0.0, 0.25]
 VERSION_1 = Path(__file__).with_name("journal_version_1.jsonl")
@@ -46,17 +48,19 @@ def test_resumes_without_a_seed_and_repeats_nothing(path, procedure, mark, at, e
     result = rs.select(simulate, MEANS, journal=path, **goal)
     assert_same(result, rs.select(mark(Flaky()), MEANS, rng=result.seed, **goal))
     assert_same(result, rs.select(simulate, MEANS, journal=path, **goal))
-    assert simulate.done == result.spent == len(journal_frame(path)[0])
+    assert result.spent == len(read_journal(path).frame) > result.reused > 0
+    replayed = 2 * (10 if mark is rs.batched else 1)
+    assert simulate.done == result.spent + replayed
 
 
 def test_gaps_and_a_torn_last_line_are_run_again(path):
     whole = rs.select(Flaky(), MEANS, budget=90, rng=1, journal=path)
     lines = path.read_bytes().splitlines(keepends=True)
     path.write_bytes(b"".join(lines[:5] + lines[7:40] + lines[41:])[:-4])
-    assert "cut short" in journal_frame(path)[2][-1]
+    assert "cut short" in read_journal(path).notes[-1]
     simulate = Flaky()
     assert_same(rs.select(simulate, MEANS, budget=90, rng=1, journal=path), whole)
-    assert simulate.done == 4
+    assert simulate.done == 4 + 1  # one replay
     assert sorted(path.read_bytes().splitlines(keepends=True)) == sorted(lines)
 
 
@@ -75,11 +79,7 @@ def test_damage_elsewhere_is_refused(path, line):
     ("change", "complaint"),
     [
         ({"rng": 2}, "its seed is 1"),
-        ({"designs": {"a": 0.0, "c": 1.0}}, "designs differ"),
-        ({"designs": {"a": 0.0, "b": 2.0}}, "designs differ"),
-        ({"budget": 50}, "its budget is 40, not 50"),
-        ({"crn": False}, "its crn"),
-        ({"maximize": True}, "its maximize"),
+        ({"designs": {"a": 0.0, "b": 2.0}}, "'b' has changed: it was 1.0, and is now 2.0"),
         ({"simulate": partly_common}, "its simulator is 'normal'"),
     ],
 )
@@ -96,7 +96,7 @@ def test_another_study_is_refused_and_the_file_untouched(path, change, complaint
     ("text", "complaint"),
     [
         ("design,value\n", "not a journal"),
-        ('{"rankselect_journal": 2}\n', "newer"),
+        ('{"rankselect_journal": 3}\n', "newer"),
         ('{"rankselect_journal": 1, "ke', "damaged"),
     ],
 )
@@ -114,9 +114,8 @@ def test_a_call_that_recorded_nothing_can_be_corrected(path):
     with pytest.raises(rs.InputError, match="Name the one"):
         rs.select(simulate, [9, 0], budget=20, journal=path)
     rs.select(simulate, [9, 0], budget=20, value="cost", journal=path)
-    frame, paired, _ = journal_frame(path)
+    frame = read_journal(path).frame
     assert list(frame.columns) == ["design", "replication", "cost", "wait", "design (output)"]
-    assert paired
     assert str(rs.compare(path).best) == "0"
 
 
@@ -138,14 +137,159 @@ def test_a_study_resumes_and_accepts_an_earlier_request(path):
 
 def test_a_version_1_journal_always_loads_and_resumes(path):
     """Never rewrite the file: it stands for those that users hold."""
-    frame, paired, _ = journal_frame(VERSION_1)
+    frame = read_journal(VERSION_1).frame
     assert is_journal(VERSION_1.read_bytes()[:64])
-    assert (len(frame), paired, frame["design"].nunique()) == (24, True, 3)
+    assert (len(frame), "replication" in frame, frame["design"].nunique()) == (24, True, 3)
     shutil.copy(VERSION_1, path)
     simulate, designs = Flaky(), {"a": 0.5, "b": 0.0, "c": 0.25}
     result = rs.select(simulate, designs, budget=60, rng=7, journal=path)
-    assert simulate.done == result.spent - 24
+    assert simulate.done == result.spent - 24 + 1
     assert_same(result, rs.select(Flaky(), designs, budget=60, rng=7))
+    assert path.read_bytes()[24:].startswith(VERSION_1.read_bytes()[24:])
+    larger = {"budget": 200, "designs": {**designs, "d": 0.1}}
+    result = rs.select(Flaky(), **larger, journal=path)
+    assert result.reused >= 50
+    assert_same(result, rs.select(Flaky(), **larger, rng=7))
+    assert len(read_journal(path).frame) >= 200
+    with pytest.raises(rs.InputError, match="designs differ"):
+        rs.select(Flaky(), {**designs, "a": 3.0}, budget=60, journal=path)
+
+
+@pytest.mark.parametrize("crn", [True, False])
+@pytest.mark.parametrize("mark", [lambda simulate: simulate, rs.seeded])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"budget": 300},
+        {"budget": None, "delta": 0.4},
+        {"budget": None, "delta": 0.6, "procedure": "kn", "confidence": 0.9},
+        {"value": "wait", "maximize": True},
+        {"subject_to": "wait <= 0.3"},
+        {"designs": [*MEANS, 0.1]},
+        {"designs": MEANS[:2]},
+    ],
+)
+def test_another_question_reuses_the_journal_and_ends_as_a_fresh_run(path, crn, mark, change):
+    calls = []
+
+    @mark
+    def simulate(mean, rng):
+        calls.append(mean)
+        cost, wait = np.random.default_rng(rng).normal(mean, 1 + mean, 2)
+        return {"cost": cost, "wait": wait}
+
+    call = {"designs": MEANS, "budget": 90, "value": "cost", "crn": crn, "rng": 1}
+    rs.select(simulate, **call, journal=path)
+    calls.clear()
+    result = rs.select(simulate, **call | change, journal=path)
+    assert result.reused >= 20
+    assert len(calls) == result.spent - result.reused + 1
+    assert f"{result.reused} replications came from the journal" in str(result)
+    assert result.to_dict() == rs.select(simulate, **call | change).to_dict()
+
+
+def test_added_designs_get_integer_seeds_of_their_own(path):
+    def seeds(designs):
+        options = {"budget": 20 * len(designs), "procedure": "equal", "crn": False}
+        study = rs.Study(list(designs), journal=path, **options)
+        while not study.done:
+            for request in study.ask():
+                study.tell(request, [request.seed(r) for r in request.replications])
+        return np.concatenate(study.result().samples)
+
+    first, second = seeds("abc"), seeds("abcde")
+    assert set(first) < set(second)
+    assert len(set(second)) == len(second) == 100
+
+
+def shifted(mean, rng, by):
+    return rng.normal(abs(mean - by), 1 + mean)
+
+
+def test_a_changed_partial_is_refused(path):
+    rs.select(partial(shifted, by=1), MEANS, budget=60, journal=path)
+    with pytest.raises(rs.InputError, match="its by is 1, not 3"):
+        rs.select(partial(shifted, by=3), MEANS, budget=60, journal=path)
+
+
+def test_a_changed_model_is_caught_by_the_replay_and_adds_nothing(path):
+    rs.select(lambda mean, rng: shifted(mean, rng, 1), MEANS, budget=60, journal=path)
+    before = path.read_bytes()
+    result = rs.select(lambda mean, rng: shifted(mean, rng, 3), MEANS, budget=200, journal=path)
+    assert "the model has changed" in result.warnings[0]
+    assert result.provisional
+    assert path.read_bytes() == before
+
+
+class Scenario:
+    def __init__(self, beds):
+        self.beds, self.seed = beds, None
+
+
+def stateful(scenario, rng):
+    scenario.seed = int(rng.integers(2**31))
+    return rng.normal(scenario.beds, scenario.beds)
+
+
+@pytest.mark.parametrize("wrap", [dict, lambda **designs: list(designs.values())])
+def test_objects_that_hold_their_last_run_resume_but_not_once_they_differ(path, wrap):
+    more = Scenario(2)
+    designs = wrap(base=Scenario(1), more=more)
+    first, second = (rs.select(stateful, designs, budget=40, journal=path) for _ in range(2))
+    assert_same(first, second)
+    assert second.reused == 40
+    more.beds = 3
+    with pytest.raises(rs.InputError, match=r"has changed: it was .*'beds',2.* now .*'beds',3"):
+        rs.select(stateful, designs, budget=40, journal=path)
+
+
+def test_infinite_and_missing_outputs_are_kept(path):
+    def simulate(mean, rng):
+        return {"cost": rng.normal(mean), "wait": [np.inf, -np.inf, None][MEANS.index(mean)]}
+
+    fresh, read = (rs.select(simulate, MEANS, budget=60, value="cost", journal=path) for _ in "ab")
+    for frame in (fresh.to_frame(), read.to_frame(), read_journal(path).frame):
+        means = frame.groupby("design", sort=False)["wait"].mean()
+        np.testing.assert_array_equal(means, [np.inf, -np.inf, np.nan])
+    for line in path.read_text().splitlines():
+        json.loads(line, parse_constant=pytest.fail)
+    with pytest.raises(rs.InputError, match="inf"):
+        rs.compare(path, value="wait")
+    with pytest.raises(rs.InputError, match="returned inf"):
+        rs.select(simulate, MEANS, budget=60, value="wait", journal=path)
+
+
+def test_a_tell_that_met_a_full_disk_can_be_repeated(path):
+    resource = pytest.importorskip("resource")
+    study = rs.Study(MEANS, budget=30, first_stage=10, journal=path)
+    first, second, third = study.ask()
+    study.tell(first, range(10))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (path.stat().st_size + 50, limits[1]))
+    try:
+        with pytest.raises(rs.InputError, match="Cannot write"):
+            study.tell(second, range(10))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    study.tell(third, range(10))
+    study.tell(second, range(10))
+    assert rs.Study(MEANS, budget=30, first_stage=10, journal=path).done
+
+
+def test_a_version_2_journal_always_loads_and_resumes(path):
+    """Never rewrite the file."""
+    shutil.copy(VERSION_1.with_name("journal_version_2.jsonl"), path)
+    assert list(read_journal(path).frame) == ["design", "replication", "beds", "cost", "wait"]
+    result = rs.select(
+        two_outputs,
+        rs.space(beds=[1, 2, 3]),
+        value="cost",
+        budget=12,
+        procedure="equal",
+        journal=path,
+    )
+    assert (result.reused, result.seed) == (12, 5)
+    assert "run again" not in str(result)
 
 
 SLOW_MODEL = """
@@ -192,5 +336,5 @@ def test_a_real_process_resumes_after_a_signal(path, cli_json, stop, workers):
     assert stop == "SIGKILL" or (process.returncode == 130 and "same command resumes" in message)
     path.with_name("slow").unlink()
     assert cli_json(*words, "--journal", path) == cli_json(*words)
-    records = [json.loads(line) for line in path.read_text().splitlines()[1:]]
+    records = [json.loads(line) for line in path.read_text().splitlines()[2:]]
     assert len({(r["design"], r["replication"]) for r in records}) == len(records) == 3000

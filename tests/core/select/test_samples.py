@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rankselect as rs
+from rankselect._running.shares import Queue, Timing
 from rankselect._running.spans import Spans
 from rankselect._running.streams import Streams
 from rankselect._select import samples as samples_module
-from rankselect._select.runner import _Queue
 from rankselect._select.samples import Samples
 
 spans = st.lists(st.tuples(st.integers(0, 20), st.integers(1, 9)), min_size=1, max_size=5).map(
@@ -37,11 +37,21 @@ def test_only_the_wanted_replications_remain(spans, seed):
 
 @given(spans, st.integers(1, 12), st.booleans())
 def test_a_queue_hands_out_every_replication_once(spans, share, whole):
-    queue, parts = _Queue(spans, whole=whole), []
+    timing = Timing()
+    timing.restart(5)
+    timing.add(spans, [1.0])
+    queue, parts = Queue(spans, timing, whole=whole), []
     while queue.left:
-        parts.append(queue.take(share))
-    assert [each for part in parts for each in listed(part)] == listed(spans)
+        parts.append(queue.take(share / 4))
+    assert sorted(each for part in parts for each in listed(part)) == listed(spans)
     assert not whole or sum(len(part.counts) for part in parts) == len(spans.counts)
+
+
+@given(spans, st.integers(1, 12), st.booleans(), st.booleans())
+def test_pieces_keep_every_replication_in_order(spans, most, whole, lone):
+    pieces = list(spans.pieces(most, whole=whole, lone=lone))
+    assert [each for part, _ in pieces for each in listed(part)] == listed(spans)
+    assert sum(flag for _, flag in pieces) == lone
 
 
 @pytest.mark.parametrize("size", [3, 150])

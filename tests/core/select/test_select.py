@@ -160,19 +160,9 @@ def test_a_simulator_that_ignores_its_stream_is_warned_about():
     result = rs.select(lambda d, rng: own.normal(d), [0, 1], budget=60, rng=0)
     assert "does not seem to draw from rng" in result.warnings[0]
     assert result.seed is None
-    assert not rs.select(lambda d, rng: rng.spawn(1)[0].normal(d), [0, 1], budget=60).warnings
-
-
-def test_outputs_that_strain_a_guarantee_are_warned_about():
-    def warned(simulate, procedure):
-        options = {"delta": 0.5, "first_stage": 200, "crn": False, "rng": 0}
-        return " ".join(rs.select(simulate, [0, 5], procedure=procedure, **options).warnings)
-
-    assert "Use 'racing'" in warned(lambda d, rng: d + rng.exponential(), "kn")
-    assert not warned(lambda d, rng: d + rng.exponential(), "racing")
-    assert not warned(normal, "kn")
-    spikes = iter([400])
-    assert "extreme" in warned(lambda d, rng: rng.normal(d) + (d and next(spikes, 0)), "racing")
+    assert not rs.select(
+        lambda d, rng: rng.spawn(1)[0].normal(d, 1 + d), [0, 9], budget=60, rng=0
+    ).warnings
 
 
 def test_the_statement_names_the_kind_of_guarantee():

@@ -117,7 +117,7 @@ def test_a_rare_cost_that_the_first_stage_misses_is_waited_for(procedure):
 def test_the_tolerance_proved_when_the_budget_runs_out_holds():
     rng = np.random.default_rng(0)
     results = [solve(TEN, rng, delta=0.01, budget=300) for _ in range(60)]
-    assert holds(sum(result.best <= result._outcome.within for result in results), 60, 0.95)
+    assert holds(sum(result.best <= result._found.outcome.within for result in results), 60, 0.95)
     assert "Proved so far by racing" in results[0].statement
 
 

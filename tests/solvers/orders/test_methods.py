@@ -30,7 +30,7 @@ def test_a_stage_reaches_the_optimum_of_its_sample_path_as_a_linear_programme_fi
     simulator = Simulator(model)
     judge = rs.Judge(simulator, rng=0)
     on = judge.scenarios(1)
-    gaps, work = on._data.gaps[0], on._data.work[0]
+    gaps, work = on._drawn.data.gaps[0], on._drawn.data.work[0]
     # Variables: 6 shares, each server's n waits, and n cycle times.
     rows, limits, one = [], [], np.eye(6 + 3 * n)
     for server, order in np.ndindex(2, n):

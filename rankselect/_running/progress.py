@@ -1,6 +1,7 @@
 """A progress bar for terminals and notebooks. It appears only when a study takes a while."""
 
 import contextlib
+import contextvars
 import sys
 import threading
 import time
@@ -8,48 +9,45 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any
 
-from rankselect._present.text import plural
-from rankselect._select.options import NO_BUDGET
-from rankselect._select.study import Study
-
 _DELAY = 0.5
-_INTERVAL = 0.1
+_INTERVAL = 0.2
 
 
 @contextlib.contextmanager
-def showing(study: Study, progress: bool | None) -> Iterator[Callable[[], None]]:
-    """Yield a function to call whenever the study has moved on."""
+def showing(
+    status: Callable[[], tuple[int, str]], total: int | None, progress: bool | None
+) -> Iterator[None]:
+    """Show the replications made and a remark on them, for which a thread asks `status`."""
     notebook = _in_notebook()
     if not (notebook or _on_terminal() if progress is None else progress):
-        yield lambda: None
+        yield
         return
-    total = None if study._goal.budget == NO_BUDGET else study._goal.budget
     bar: _Notebook | _Terminal = _Notebook(total) if notebook else _Terminal(total)
-    due, drawing = time.monotonic() + (0 if progress else _DELAY), threading.Lock()
+    over = threading.Event()
 
-    def tick() -> None:
-        nonlocal due
-        with drawing:
-            if time.monotonic() >= due or (study.done and bar.shown):
-                bar.show(study.spent, _caption(study, total))
-                due = time.monotonic() + _INTERVAL
+    def draw() -> None:
+        spent, remark = status()
+        bar.show(spent, f"{spent:,}{f' of {total:,}' if total else ''} replications{remark}")
 
-    timer = threading.Timer(_DELAY + 0.01, tick)  # the first replication may take hours
-    timer.start()
+    def keep_drawing() -> None:
+        while not over.wait(_INTERVAL if bar.shown else _DELAY):
+            draw()
+
+    if progress:
+        draw()
+    # The context tells a notebook which cell the bar belongs to.
+    thread = threading.Thread(
+        target=contextvars.copy_context().run, args=[keep_drawing], daemon=True
+    )
+    thread.start()
     try:
-        tick()
-        yield tick
+        yield
     finally:
-        timer.cancel()
-        timer.join()
+        over.set()
+        thread.join()
+        if bar.shown:
+            draw()
         bar.close()
-
-
-def _caption(study: Study, total: int | None) -> str:
-    caption = f"{study.spent:,}{f' of {total:,}' if total else ''} replications"
-    if study._goal.delta and not study.done:
-        caption += f", {plural(len(study._draw.designs), 'design')} running"
-    return caption
 
 
 def _on_terminal() -> bool:

@@ -1,11 +1,12 @@
 """What the samples suggest about the selected designs. None of it is proved."""
 
 import numpy as np
-from scipy.special import chdtri, stdtr
+from scipy.special import chdtri
 
+from rankselect._select.limited import Limited, is_known
 from rankselect._select.procedures import rare
 from rankselect._select.samples import Samples
-from rankselect._stats.skew import third_moment
+from rankselect._stats.interval import t_tail
 
 _MOST_BORROWED = 6
 _UNLIKE = 0.001  # the chance that equal variances, if known, would pass for unequal ones
@@ -21,16 +22,48 @@ def gaps(samples: Samples, design: int, *, paired: bool) -> np.ndarray:
 def chance_of_being_right(samples: Samples, selected: np.ndarray, *, paired: bool) -> float:
     """The product, over each design in and each design out, of the t chance of their order."""
     rivals = np.delete(np.arange(samples.size), selected)
-    chance = 1.0
-    for design in selected if len(rivals) else ():
-        means, errors, freedom = (_paired if paired else _welch)(samples, rivals, design)
-        doubtful = errors > 0
-        chance *= stdtr(freedom[doubtful], means[doubtful] / np.sqrt(errors[doubtful])).prod()
-    return float(chance)
+    if not len(rivals):
+        return 1.0
+    ahead = (_ahead(samples, rivals, design, paired=paired) for design in selected)
+    return float(np.prod([(1 - chances).prod() for chances in ahead]))
+
+
+def chance_under_limits(
+    samples: Samples, limited: Limited, best: int | None, paired: bool
+) -> float:
+    """The chance that `best` meets the limits and no better design does, or that none does."""
+    meets = np.ones(samples.size)
+    for excess, own in zip(limited.excesses(), limited.samples, strict=True):
+        variances, freedom = _moderated(rare.guarded_variances(own), own.counts - 1)
+        meets *= _below_zero(excess, variances / own.counts, freedom, tie=1.0)
+    if best is None:
+        return float((1 - meets).prod())
+    rivals = np.delete(np.arange(samples.size), best)
+    if not len(rivals):
+        return float(meets[best])
+    if is_known(samples):
+        ahead = samples.means[rivals] < samples.means[best]
+    else:
+        ahead = _ahead(samples, rivals, best, paired=paired)
+    return float(meets[best] * (1 - meets[rivals] * ahead).prod())
+
+
+def _ahead(samples: Samples, rivals: np.ndarray, design: int, *, paired: bool) -> np.ndarray:
+    """The chance that each rival is better than `design`."""
+    return _below_zero(*(_paired if paired else _welch)(samples, rivals, design), tie=0.0)
+
+
+def _below_zero(
+    means: np.ndarray, squares: np.ndarray, freedom: np.ndarray, *, tie: float
+) -> np.ndarray:
+    varies = squares > 0
+    chances = np.where(means == 0, tie, means < 0)
+    chances[varies] = t_tail(freedom[varies], means[varies] / np.sqrt(squares[varies]))
+    return chances
 
 
 def _paired(samples: Samples, rivals: np.ndarray, design: int) -> tuple[np.ndarray, ...]:
-    counts, means, variances, lumpy, _ = samples.differences(rivals, design)
+    counts, means, variances, *_, lumpy = samples.differences(rivals, design)
     unseen = lumpy * rare.pair_jumps(samples, design)[rivals] ** 2 / counts
     variances, freedom = _moderated(variances + unseen, counts - 1)
     return means, variances / counts, freedom
@@ -66,16 +99,3 @@ def twins(samples: Samples, design: int) -> np.ndarray:
         return rivals
     found = samples.differences(rivals, design)
     return rivals[(found.means == 0) & (found.variances == 0)]
-
-
-def is_skewed(values: np.ndarray) -> bool:
-    """Whether the skewness is above 1, and four standard errors beyond that of normal values."""
-    return abs(third_moment(values)) > max(1, 4 * np.sqrt(6 / len(values)))
-
-
-def rests_on_outliers(samples: Samples, design: int, rival: int) -> bool:
-    """Whether even the mean of two designs' differences is far from symmetric."""
-    shared = min(samples.counts[design], samples.counts[rival])
-    differences = samples.of(design)[:shared] - samples.of(rival)[:shared]
-    varied = np.ptp(differences) > samples.rounding(design) + samples.rounding(rival)
-    return bool(varied and abs(third_moment(differences)) > 0.6 * np.sqrt(shared))

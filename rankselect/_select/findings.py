@@ -1,0 +1,188 @@
+"""The numbers of a selection. All but the choice itself are worked out on first use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from rankselect._running.account import Account
+from rankselect._running.designs import Designs
+from rankselect._running.journal_table import long_table
+from rankselect._running.outputs import Outputs
+from rankselect._select import chance, doubts
+from rankselect._select.procedures import PROCEDURES, UNDER_LIMITS
+from rankselect._select.procedures.base import Goal, Outcome, Procedure
+from rankselect._select.samples import Samples
+from rankselect._stats.evidence import Doubt
+from rankselect._stats.summary import summarize
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CLEAR = 0.8  # below this estimated chance, no winner is claimed
+
+
+class Round(NamedTuple):
+    designs: np.ndarray
+    counts: np.ndarray
+    outputs: Outputs
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`samples` holds the output selected on, times `sign`. Designs are positions."""
+
+    designs: Designs
+    samples: Samples
+    rounds: list[Round]
+    """Those whose outputs had names."""
+    goal: Goal
+    outcome: Outcome
+    procedure: str
+    sign: int
+    value: str | None
+    seed: int | None
+    account: Account
+
+    @property
+    def method(self) -> Procedure:
+        return (UNDER_LIMITS if self.goal.limited else PROCEDURES)[self.procedure]
+
+    @property
+    def best(self) -> int | None:
+        return int(self.outcome.selected[0]) if len(self.outcome.selected) else None
+
+    @cached_property
+    def leader(self) -> int:
+        """The best design or, if none meets the limits, the nearest."""
+        limited = self.goal.limited
+        return int(limited.misses().argmin()) if limited and self.best is None else self.best or 0
+
+    @property
+    def stopped(self) -> str:
+        if self.goal.top == self.samples.size and not self.goal.limited:
+            return "no rivals"
+        return (
+            "confidence"
+            if self.outcome.proved
+            else "no variation"
+            if self.outcome.futile
+            else "budget"
+        )
+
+    @property
+    def paired(self) -> bool:
+        return self.goal.crn and self.samples.in_step
+
+    @property
+    def value_name(self) -> str | None:
+        """The name of the output selected on, if it has one."""
+        return self.value or next(
+            (name for each in self.rounds for name in each.outputs.named), None
+        )
+
+    def values(self) -> np.ndarray:
+        """The output selected on, design after design."""
+        values = self.samples.joined()
+        return np.negative(values, out=values) if self.sign < 0 else values
+
+    @cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        """Every output, design after design."""
+        if sum(len(each.outputs.values) for each in self.rounds) < self.samples.spent:
+            return {"value": self.values()}
+        owners = np.concatenate([each.designs.repeat(each.counts) for each in self.rounds])
+        order, named = (
+            owners.argsort(kind="stable"),
+            Outputs.joined([r.outputs for r in self.rounds]).named,
+        )
+        return {name: column[order] for name, column in named.items() if not np.isnan(column).all()}
+
+    def frame(self) -> tuple[pd.DataFrame, dict[str, str]]:
+        """Every replication as a long table, and the column of each output."""
+        counts = self.samples.counts
+        factors = {
+            k: np.array(v, object).repeat(counts).tolist() for k, v in self.designs.factors.items()
+        }
+        names = np.array(self.designs.names, object).repeat(counts)
+        numbers = self.samples.replications() if self.goal.crn else None
+        return long_table(names, numbers, factors, self.columns)
+
+    @cached_property
+    def gaps(self) -> np.ndarray:
+        return chance.gaps(self.samples, self.leader, paired=self.paired)
+
+    @cached_property
+    def verdicts(self) -> np.ndarray:
+        """Under limits: 1, −1 or 0 for a design shown to meet them, shown not to, or neither."""
+        assert self.goal.limited
+        verdicts = self.outcome.verdicts
+        return doubts.verdicts(self.goal.limited, self.goal.alpha) if verdicts is None else verdicts
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """The selected first; under limits, then those whose means meet them."""
+        selected, limited = self.outcome.selected, self.goal.limited
+        order = self.gaps.argsort(kind="stable")
+        if limited:
+            order = order[limited.misses()[order].clip(min=0).argsort(kind="stable")]
+        return np.concatenate([selected, order[~np.isin(order, selected)]])
+
+    @cached_property
+    def chance(self) -> float:
+        """The estimated chance that the answer is right."""
+        if limited := self.goal.limited:
+            return chance.chance_under_limits(self.samples, limited, self.best, self.paired)
+        return chance.chance_of_being_right(self.samples, self.outcome.selected, paired=self.paired)
+
+    @cached_property
+    def doubt(self) -> Doubt | None:
+        if self.account.doubt:
+            return self.account.doubt
+        if doubts.is_flat(self.samples, self.goal, self.outcome):
+            return Doubt("identical")
+        if self.stopped == "no rivals" or not (self.outcome.proved or self.chance >= CLEAR):
+            return None
+        return doubts.of_choice(self.samples, self.goal, self.outcome, paired=self.paired)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        own = summarize(self.values(), self.samples.counts, self.goal.confidence)
+        columns: dict[str, Any] = {"design": np.array(self.designs.names, dtype=object)}
+        numbers: dict[str, Any] = {**own._asdict(), "difference": self.sign * self.gaps + 0.0}
+        if limited := self.goal.limited:
+            for limit, samples in zip(limited.limits, limited.samples, strict=True):
+                numbers[
+                    _free(
+                        limit.output, {*own._fields, "design", "difference", "feasible"}, "output"
+                    )
+                ] = limit.sign * samples.means + 0.0
+            numbers["feasible"] = np.array(["undecided", "yes", "no"], dtype=object)[self.verdicts]
+        for name, levels in self.designs.factors.items():
+            columns[_free(name, {"design", *numbers}, "factor")] = pd.Series(levels).to_numpy()
+        return pd.DataFrame(
+            {name: column[self.order] for name, column in (columns | numbers).items()}
+        )
+
+    @cached_property
+    def outputs(self) -> pd.DataFrame:
+        import pandas as pd
+
+        names, counts = np.array(self.designs.names, dtype=object), self.samples.counts
+        each = [summarize(column, counts, self.goal.confidence) for column in self.columns.values()]
+        table = {
+            "design": names[self.order].repeat(len(each)),
+            "output": [*self.columns] * len(names),
+        }
+        for field, rows in zip(each[0]._fields, zip(*each, strict=True), strict=True):
+            table[field] = np.array(rows).T[self.order].ravel()
+        return pd.DataFrame(table)
+
+
+def _free(name: str, taken: set[str], role: str) -> str:
+    return f"{name} ({role})" if name in taken else name
