@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -35,7 +36,7 @@ _LOWER, _UPPER = (
 
 
 def word(text: str) -> str:
-    return re.sub(r"(?<=\d)[.,]0*$", "", fold(text))
+    return re.sub(r"(?<=\d)[.,]0*$|\.$", "", fold(unicodedata.normalize("NFKC", text)))
 
 
 def few_words(table: Table, name: str) -> set[str]:
@@ -66,7 +67,7 @@ def find_flags(ledger: Ledger) -> None:
             ledger.give("censoring", name)
         elif flag and not cells.is_numeric and 1 < cells.distinct < len(table):
             states = table._cells[flag].codes
-            alone = np.bincount(states[first_rows(cells.codes)]).min() == 1
+            alone = words & STOPPED or np.bincount(states[first_rows(cells.codes)]).min() == 1
             blank = cells.distinct > 2 or not words or words & _NO_CAUSE or cells.empty.any()
             if (
                 table._cells[flag].distinct > 1

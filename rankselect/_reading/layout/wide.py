@@ -15,8 +15,8 @@ from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
 from rankselect._reading.column import Column
+from rankselect._reading.layout.labels import shared_name_note
 from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
-from rankselect._reading.layout.leftovers import shared_name_note
 from rankselect._reading.layout.patterns import (
     counts_up,
     has_levels,
