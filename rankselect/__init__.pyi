@@ -13,7 +13,7 @@ from ._ordinal.top_share import top_share as top_share
 from ._plan.plan import plan as plan
 from ._plan.result import Plan as Plan
 from ._reading.read import read as read
-from ._reading.table import Table as Table
+from ._reading.view import Table as Table
 from ._running.simulator import batched as batched
 from ._running.simulator import seeded as seeded
 from ._running.space import space as space

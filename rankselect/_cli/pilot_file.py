@@ -11,6 +11,7 @@ from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
 from rankselect._reading.layout.ledger import outputs
+from rankselect._reading.read import as_table
 from rankselect._reading.table import Table, quoted
 
 _CRUDE = re.compile(r"crude|rough|approx|surrogate|coarse|cheap|proxy", re.IGNORECASE)
@@ -23,7 +24,8 @@ class Pilot(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_pilot(table: Table, value: str | None, crude: str | None) -> Pilot:
+def read_pilot(data: object, value: str | None, crude: str | None) -> Pilot:
+    table = as_table(data)
     value = value and table.column(value, role="value")
     free = [name for name in outputs(table, [value or ""]) if not names.is_design(name)]
     crude = table.column(crude, role="crude") if crude else _only(_CRUDE, free)
@@ -53,6 +55,6 @@ def _only(pattern: re.Pattern[str], columns: list[str]) -> str | None:
 
 def _numbers(table: Table, name: str) -> np.ndarray:
     """As `Table.numbers`, except that infinity is a value here."""
-    cells = table._cells[name]
-    endless = np.isinf(cells.numbers).any() and not cells.words.any() and name not in table._doubts
+    cells = table.cells[name]
+    endless = np.isinf(cells.numbers).any() and not cells.words.any() and name not in table.doubts
     return cells.numbers if endless else table.numbers(name)

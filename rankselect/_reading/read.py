@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from rankselect._errors import InputError
+from rankselect._reading import view
 from rankselect._reading.formats import (
     arena,
     delimited,
@@ -42,7 +43,7 @@ def read(
     header: bool | None = None,
     pool: bool = False,
     where: Mapping[str, Any] | None = None,
-) -> Table:
+) -> view.Table:
     """Read one or several files of results into a table that every function takes as `data`.
 
     Functions also take a path, so `read` is needed only for its options, or to see what was read.
@@ -81,9 +82,10 @@ def read(
     """
     if len(sources) == 1 and isinstance(sources[0], list | tuple):
         sources = tuple(sources[0])
-    if len(sources) == 1 and hasattr(sources[0], "columns"):
-        given = sources[0] if isinstance(sources[0], Table) else objects.from_object(sources[0])
-        return stacked.spread_export(keep_rows(given, where))
+    if len(sources) == 1 and (
+        hasattr(sources[0], "columns") or hasattr(sources[0], "__recorded__")
+    ):
+        return _finished(_from_object(sources[0]), where)
     if not sources or not all(map(_is_path, sources)):
         raise InputError(
             "read takes the path of each file. Pass other data straight to a function."
@@ -96,20 +98,27 @@ def read(
     options = Options(sheet, separator, _DECIMALS[decimal], encoding, header)
     tables = [_read_one(path, options) for path in sources]
     table = tables[0] if len(tables) == 1 else several.join(tables, pool=pool)
-    return stacked.spread_export(keep_rows(table, where))
+    return _finished(table, where)
+
+
+def _finished(table: Table, where: Mapping[str, Any] | None) -> view.Table:
+    table = stacked.spread_export(keep_rows(table, where))
+    return view.Table(table.source, table.has_header, table.notes, table.hints, table)
 
 
 def as_table(data: Any) -> Table:
     """Whatever a function was given as `data`, as a table."""
-    if isinstance(data, Table):
-        return data
-    if _is_path(data):
-        return read(data)
-    if isinstance(data, list | tuple) and data and all(map(_is_path, data)):
-        return read(*data)
+    if _is_path(data) or (isinstance(data, list | tuple) and data and all(map(_is_path, data))):
+        data = read(data)
+    return stacked.spread_export(_from_object(data))
+
+
+def _from_object(data: Any) -> Table:
+    if isinstance(data, view.Table):
+        return data.__table__()
     if hasattr(data, "__recorded__"):
         return studies.from_recorded(data.__recorded__(), "the result")
-    return stacked.spread_export(objects.from_object(data))
+    return data if isinstance(data, Table) else objects.from_object(data)
 
 
 def _is_path(data: Any) -> bool:

@@ -31,46 +31,39 @@ class Part:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """Rows and named columns, as `read` found them. Every function takes one as its `data`.
-
-    Attributes
-    ----------
-    source : str
-        Where the table came from.
-    columns : list of str
-        The columns' names; ``"1"``, ``"2"``, … if there was no header.
-    has_header : bool
-        Whether the source named its columns.
-    notes : tuple of str
-        Each row that was skipped and why, and each guess that was made.
-    hints : mapping
-        The columns that a recognised export uses as ``"design"`` and ``"factors"`` (tuples of
-        names), ``"replication"``, ``"value"`` and ``"time"`` (one name each).
-    """
+    """Rows and named columns, with all that the source knows of them. Users get a `view.Table`."""
 
     source: str
-    _cells: Mapping[str, Column]
-    _parts: tuple[Part, ...]
+    cells: Mapping[str, Column]
+    parts: tuple[Part, ...]
     has_header: bool = True
     notes: tuple[str, ...] = ()
     hints: Mapping[str, Any] = field(default_factory=dict)
     _outputs: tuple[str, ...] = ()  # a recognised export's measures, which are never designs
-    _unnamed: tuple[str, ...] = ()  # columns that the header left blank
-    _doubts: Mapping[str, str] = field(default_factory=dict)  # why a column gives no numbers
-    _lengths: Mapping[str, int] | None = None  # set when each column is known to be a design
-    _aligned: bool = True  # whether the cells of one row belong together
-    _file: str | None = None  # the added column that tells several files apart, unless pooled
+    unnamed: tuple[str, ...] = ()  # columns that the header left blank
+    doubts: Mapping[str, str] = field(default_factory=dict)  # why a column gives no numbers
+    lengths: Mapping[str, int] | None = None  # set when each column is known to be a design
+    aligned: bool = True  # whether the cells of one row belong together
+    file: str | None = None  # the added column that tells several files apart, unless pooled
     _maximized: str | None = None  # the column of which a study sought the largest value
-    _summarised: bool = False  # whether the rows stand in for a count, a mean and a spread
-    _pinned: tuple[str, ...] = ()  # columns of which the user kept one value
-    _steps: tuple[str, ...] = ()  # how the rows were chosen and reshaped, in a few words each
+    summarised: bool = False  # whether the rows stand in for a count, a mean and a spread
+    pinned: tuple[str, ...] = ()  # columns of which the user kept one value
+    steps: tuple[str, ...] = ()  # how the rows were chosen and reshaped, in a few words each
 
     @property
     def columns(self) -> list[str]:
-        return list(self._cells)
+        return list(self.cells)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self._outputs
+
+    @property
+    def maximized(self) -> str | None:
+        return self._maximized
 
     def __len__(self) -> int:
-        return sum(len(part.lines) for part in self._parts)
+        return sum(len(part.lines) for part in self.parts)
 
     def __repr__(self) -> str:
         columns = listing(self.columns, most=12)
@@ -79,9 +72,9 @@ class Table:
 
     def column(self, name: str | int, *, role: str = "") -> str:
         """The column that `name` means, whatever its case and spacing. A number counts from 1."""
-        if str(name) in self._cells:
+        if str(name) in self.cells:
             return str(name)
-        matches = [column for column in self._cells if fold(column) == fold(str(name))]
+        matches = [column for column in self.cells if fold(column) == fold(str(name))]
         if len(matches) == 1:
             return matches[0]
         option = f" for --{role}" if role else ""
@@ -91,23 +84,23 @@ class Table:
                 f"Give the exact name{option}."
             )
         position = re.fullmatch(r"\s*(\d{1,9})\s*", str(name))
-        if position and self.has_header and 1 <= int(position[1]) <= len(self._cells):
+        if position and self.has_header and 1 <= int(position[1]) <= len(self.cells):
             return self.columns[int(position[1]) - 1]
         why = "" if self.has_header else " It has no header, so its columns go by number."
         raise InputError(
-            f"{self.source} has no column {name!r}{option}.{why} {suggest(name, self._cells)}"
+            f"{self.source} has no column {name!r}{option}.{why} {suggest(name, self.cells)}"
         )
 
     def numeric_columns(self) -> list[str]:
         """The columns that hold mostly numbers."""
-        return [n for n, cells in self._cells.items() if cells.is_numeric and n != self._file]
+        return [n for n, cells in self.cells.items() if cells.is_numeric and n != self.file]
 
     def numbers(self, column: str) -> np.ndarray:
         """A column as floats, with NaN for empty cells. Text or infinity is an `InputError`."""
         name = self.column(column)
-        if name in self._doubts:
-            raise InputError(self._doubts[name])
-        cells = self._cells[name]
+        if name in self.doubts:
+            raise InputError(self.doubts[name])
+        cells = self.cells[name]
         numbers = cells.numbers
         if (bad := cells.words | np.isinf(numbers)).any():
             row, others = int(bad.argmax()), int(bad.sum()) - 1
@@ -125,18 +118,18 @@ class Table:
         names = [self.column(c) for c in ([columns] if isinstance(columns, str) else columns)]
         if not names:
             return np.zeros(len(self), dtype=np.intp), [self.source]
-        codes = combine(*(self._cells[name].codes for name in names)).astype(np.intp)
+        codes = combine(*(self.cells[name].codes for name in names)).astype(np.intp)
         if len(names) == 1:
-            return codes, list(self._cells[names[0]].names())
+            return codes, list(self.cells[names[0]].names())
         return codes, distinct_names(self._joined(names, first_rows(codes)))
 
     def _joined(self, names: list[str], rows: np.ndarray) -> list[str]:
-        own = [name for name in names if name != self._file]
+        own = [name for name in names if name != self.file]
         pieces = [self._pieces(name, rows, bare=len(own) == 1) for name in own]
         joined = [", ".join(filter(None, row)) for row in zip(*pieces, strict=True)]
-        if self._file not in names:
+        if self.file not in names:
             return joined
-        counts, files = Counter(joined), self._pieces(str(self._file), rows, bare=True)
+        counts, files = Counter(joined), self._pieces(str(self.file), rows, bare=True)
         return [
             file if not name else f"{name} ({file})" if counts[name] > 1 else name
             for name, file in zip(joined, files, strict=True)
@@ -144,43 +137,43 @@ class Table:
 
     def _pieces(self, name: str, rows: np.ndarray, *, bare: bool) -> list[str]:
         """A number says little beside other labels, so it comes with its column's name."""
-        cells = self._cells[name]
+        cells = self.cells[name]
         prefix = f"{name}=" if cells.is_numeric and self.has_header and not bare else ""
         return [text and prefix + text for text in map(cells.text, rows.tolist())]
 
     def place(self, row: int) -> str:
         """Where a row (counted from 0) is in its source, as in ``results.csv, line 12``."""
-        for part in self._parts:
+        for part in self.parts:
             if row < len(part.lines):
                 return f"{part.source}, {part.unit} {part.lines[row]}"
             row -= len(part.lines)
         raise IndexError("the table has no such row")
 
-    def _by_source(self, cells: np.ndarray) -> list[np.ndarray]:
-        return np.split(cells, np.cumsum([len(part.lines) for part in self._parts])[:-1])
+    def by_source(self, cells: np.ndarray) -> list[np.ndarray]:
+        return np.split(cells, np.cumsum([len(part.lines) for part in self.parts])[:-1])
 
-    def _take(self, rows: np.ndarray, columns: Sequence[str] | None = None) -> Table:
+    def take(self, rows: np.ndarray, columns: Sequence[str] | None = None) -> Table:
         """These rows, which are in rising order and may repeat, of all columns or of some."""
-        starts = np.cumsum([0, *(len(part.lines) for part in self._parts)])
+        starts = np.cumsum([0, *(len(part.lines) for part in self.parts)])
         pieces = np.split(rows, rows.searchsorted(starts[1:-1]))
         parts = tuple(
             replace(part, lines=np.asarray(part.lines)[own - start])
-            for part, own, start in zip(self._parts, pieces, starts, strict=False)
+            for part, own, start in zip(self.parts, pieces, starts, strict=False)
             if len(own)
         )
         kept = self.columns if columns is None else columns
-        cells = {name: self._cells[name].take(rows) for name in kept}
-        lengths = self._lengths and {n: int(rows.searchsorted(k)) for n, k in self._lengths.items()}
-        return replace(self, _cells=cells, _parts=parts, _lengths=lengths)
+        cells = {name: self.cells[name].take(rows) for name in kept}
+        lengths = self.lengths and {n: int(rows.searchsorted(k)) for n, k in self.lengths.items()}
+        return replace(self, cells=cells, parts=parts, lengths=lengths)
 
     def to_frame(self) -> pd.DataFrame:
         """The table as a DataFrame: floats where a column is all numbers, and otherwise text."""
-        return pd.DataFrame({name: self._series(name) for name in self._cells})
+        return pd.DataFrame({name: self._series(name) for name in self.cells})
 
     def _series(self, name: str) -> np.ndarray:
-        cells = self._cells[name]
+        cells = self.cells[name]
         padded = any(re.fullmatch(r"0\d+", text) for text in cells.texts or ())
-        if cells.is_numeric and not (padded or cells.words.any() or name in self._doubts):
+        if cells.is_numeric and not (padded or cells.words.any() or name in self.doubts):
             return cells.numbers
         return np.array([text or None for text in cells.names()], dtype=object)[cells.codes]
 

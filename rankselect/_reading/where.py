@@ -27,13 +27,13 @@ def keep_rows(table: Table, where: Mapping[str, Any] | None) -> Table:
             raise InputError(f"where gives no value for {name!r}, so no row would be left.")
         rows = np.flatnonzero(np.any([_holding(table, name, text) for text in texts], axis=0))
         step = f"only where {quoted([name])} is {' or '.join(quoted([t]) for t in texts)}"
-        table = replace(table._take(rows), _steps=(*table._steps, step))
-    return replace(table, _pinned=(*table._pinned, *(n for n in kept if len(kept[n]) == 1)))
+        table = replace(table.take(rows), steps=(*table.steps, step))
+    return replace(table, pinned=(*table.pinned, *(n for n in kept if len(kept[n]) == 1)))
 
 
 def _holding(table: Table, name: str, text: str) -> np.ndarray:
     """The rows with this text or, failing that, with this number or the text in another case."""
-    cells = table._cells[name]
+    cells = table.cells[name]
     labels = cells.names()
     if text in labels:
         return cells.codes == labels.index(text)
@@ -42,7 +42,7 @@ def _holding(table: Table, name: str, text: str) -> np.ndarray:
     else:
         found = np.array([fold(label) == fold(text) for label in labels])[cells.codes]
     if not found.any():
-        among = f" ({', '.join(table._steps)})" if table._steps else ""
+        among = f" ({', '.join(table.steps)})" if table.steps else ""
         raise InputError(
             f"No row of {table.source}{among} has {text!r} in {name!r}. {suggest(text, labels)}"
         )

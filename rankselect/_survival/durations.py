@@ -65,18 +65,18 @@ def load_durations(
 
 def _without_infinity(table: Table) -> Table:
     """Tables refuse infinity, but here it is a run that never ended, which a limit censors."""
-    cells = dict(table._cells)
+    cells = dict(table.cells)
     for name in table.numeric_columns():
         endless = np.isposinf(cells[name].numbers)
-        if endless.any() and not cells[name].words.any() and name not in table._doubts:
+        if endless.any() and not cells[name].words.any() and name not in table.doubts:
             cells[name] = Column(np.where(endless, _ENDLESS, cells[name].numbers))
-    return replace(table, _cells=cells)
+    return replace(table, cells=cells)
 
 
 def _taken(table: Table, columns: dict[str, Any]) -> list[str]:
     given = [c for c in columns.values() if c is not None]
     names = [name for c in given for name in (c if isinstance(c, list | tuple) else [c])]
-    return [c for c in table.columns if c in map(str, names) or c == table._file]
+    return [c for c in table.columns if c in map(str, names) or c == table.file]
 
 
 def _samples(table: Table, columns: dict[str, Any], flagged: Sequence[str] = ()) -> Samples:
@@ -95,8 +95,8 @@ def _without_given_flag(
         )
     if len(likely) == len(table.columns):
         raise InputError(f"{table.source} has no column of durations, only {quoted(likely)}.")
-    cells = {name: column for name, column in table._cells.items() if name not in likely}
-    rest = replace(table, _cells=cells, _lengths=None if likely else table._lengths)
+    cells = {name: column for name, column in table.cells.items() if name not in likely}
+    rest = replace(table, cells=cells, lengths=None if likely else table.lengths)
     samples = _samples(rest, columns)
     values = tuple(np.minimum(v, limit or np.inf) for v in samples.values)
     reading = "Every duration was taken as complete."
@@ -140,9 +140,9 @@ def _by_column(table: Table, columns: dict[str, Any], flag: Flag) -> Durations:
 
 def _by_arrays(data: Table, columns: dict[str, Any], given: Any, marks_events: bool) -> Durations:
     table = replace(as_table(given), source="the flags")
-    if len(table.columns) == 1 and len(table) == len(data) and data._lengths is None:
-        cells = {**data._cells, "the flags": table._cells[table.columns[0]]}
-        return _by_column(replace(data, _cells=cells), columns, Flag("the flags", marks_events))
+    if len(table.columns) == 1 and len(table) == len(data) and data.lengths is None:
+        cells = {**data.cells, "the flags": table.cells[table.columns[0]]}
+        return _by_column(replace(data, cells=cells), columns, Flag("the flags", marks_events))
     samples = _samples(data, columns)
     by_name = table.has_header and len(samples.names) > 1
     if len(table.columns) != len(samples.names):
@@ -153,7 +153,7 @@ def _by_arrays(data: Table, columns: dict[str, Any], given: Any, marks_events: b
     ended = []
     for position, (name, values) in enumerate(zip(samples.names, samples.values, strict=True)):
         column = table.column(name) if by_name else table.columns[position]
-        present = ~table._cells[column].empty
+        present = ~table.cells[column].empty
         if present.sum() != len(values):
             raise InputError(
                 f"Design {printable(name)} has {len(values):,} durations but {present.sum():,} "

@@ -125,8 +125,8 @@ def _rows(table: Table, layout: _Layout, warnings: list[str]) -> tuple[_Rows, li
 
 def _replications(table: Table, layout: _Layout) -> tuple[Ints, list[str]]:
     if layout.replication is None:  # pooled files are runs of their own
-        sizes = [len(part.lines) for part in table._parts]
-        apart = table._file not in layout.design
+        sizes = [len(part.lines) for part in table.parts]
+        apart = table.file not in layout.design
         codes = np.repeat(np.arange(len(sizes)) * apart, sizes)
         return codes, [str(number + 1) for number in range(len(sizes))]
     codes = layout.ledger.labels()
@@ -148,7 +148,7 @@ def _complete(rows: _Rows, table: Table, layout: _Layout, warnings: list[str]) -
         last[run[present]] = np.flatnonzero(present)
         lost &= np.arange(len(run)) < last[run]
     for name in filter(None, [layout.time, layout.replication]):
-        blank = np.isnan(rows.time) if name == layout.time else table._cells[name].empty[rows.line]
+        blank = np.isnan(rows.time) if name == layout.time else table.cells[name].empty[rows.line]
         unplaced = present & blank
         present, lost = present & ~unplaced, lost | unplaced
         if not present.any():

@@ -49,7 +49,7 @@ def assemble(
         (replace(part, columns=tuple(titles)),),
         has_header=names is not None,
         notes=(*notes, *_repeated(given, part.source)),
-        _unnamed=tuple(t for t, i in zip(titles, kept, strict=True) if names and not given[i]),
+        unnamed=tuple(t for t, i in zip(titles, kept, strict=True) if names and not given[i]),
     )
     return _note_durations(_settle_marks(table, decimal, separator))
 
@@ -63,11 +63,11 @@ def _repeated(names: list[str], source: str) -> list[str]:
 
 def _settle_marks(table: Table, decimal: str | None, separator: str | None) -> Table:
     """Each column takes the decimal mark that its own cells prove, or else the other columns'."""
-    written = {n: c for n, c in table._cells.items() if c.texts is not None and c.is_numeric}
+    written = {n: c for n, c in table.cells.items() if c.texts is not None and c.is_numeric}
     marks = {n: decimal or spelling.shown_mark(c.texts or ()) for n, c in written.items()}
-    seen = [*marks.values(), *(column.mark for column in table._cells.values())]
+    seen = [*marks.values(), *(column.mark for column in table.cells.values())]
     proved = {mark for mark in seen if mark} if separator else set()
-    cells, doubts, guessed = dict(table._cells), {}, dict[str, list[str]]()
+    cells, doubts, guessed = dict(table.cells), {}, dict[str, list[str]]()
     for name, column in written.items():
         mark = marks[name]
         unsure = None if mark else next(filter(spelling.is_ambiguous, column.texts or ()), None)
@@ -83,7 +83,7 @@ def _settle_marks(table: Table, decimal: str | None, separator: str | None) -> T
         f"mark; the {_MARK_NAMES[mark]} was taken. If that is wrong, give --decimal."
         for mark, names in guessed.items()
     ]
-    return replace(table, _cells=cells, _doubts=doubts, notes=(*table.notes, *notes))
+    return replace(table, cells=cells, doubts=doubts, notes=(*table.notes, *notes))
 
 
 def _marked(column: Column, mark: str | None) -> Column:
@@ -110,7 +110,7 @@ def _likely_mark(
 
 
 def _doubt(table: Table, name: str, text: str) -> str:
-    column = table._cells[name]
+    column = table.cells[name]
     row = int((column.data == column.names().index(text)).argmax())
     point, comma = (spelling.spell((spelling.parse(text, m) or (0.0,))[0]) for m in ".,")
     return (
@@ -122,7 +122,7 @@ def _doubt(table: Table, name: str, text: str) -> str:
 def _note_durations(table: Table) -> Table:
     clocks = [
         name
-        for name, column in table._cells.items()
+        for name, column in table.cells.items()
         if column.texts is not None and column.parsed.unit == spelling.DURATION
     ]
     if not clocks:

@@ -34,19 +34,19 @@ def from_netlogo(text: str, source: str, options: Options) -> Table:
     preamble = "\n" * text.count("\n", 0, header.start())
     table = from_text(preamble + text[header.start() :], source, replace(options, header=True))
     step = table.columns.index(table.column(_STEP))
-    varied = [name for name in table.columns[1:step] if table._cells[name].distinct > 1]
+    varied = [name for name in table.columns[1:step] if table.cells[name].distinct > 1]
     seeds = [name for name in varied if "seed" in name.lower()]
     hints: dict[str, Any] = {"design": tuple(name for name in varied if name not in seeds)}
     notes = []
     if seeds:
         hints["replication"] = seeds[0]
-    if table._cells[table.columns[0]].distinct < len(table):
+    if table.cells[table.columns[0]].distinct < len(table):
         hints = {"replication": table.columns[0], **hints, "time": _STEP}
         notes.append(
             f"{source} has a row for every step, so a run counts as the series of its steps, "
             "not as its final value."
         )
-    outputs = tuple(n for n in table.columns[step + 1 :] if table._cells[n].is_numeric) or (_STEP,)
+    outputs = tuple(n for n in table.columns[step + 1 :] if table.cells[n].is_numeric) or (_STEP,)
     return replace(table, hints=hints, _outputs=outputs, notes=(*table.notes, *notes))
 
 

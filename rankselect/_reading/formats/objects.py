@@ -26,7 +26,7 @@ def from_object(data: Any) -> Table:
         return from_mapping(data, "the mapping")
     if isinstance(getattr(data, "samples", None), Mapping):
         table = from_mapping(data.samples, "the result")
-        return replace(table, _aligned=bool(getattr(data, "crn", False)))
+        return replace(table, aligned=bool(getattr(data, "crn", False)))
     for method in ("to_frame", "to_pandas"):
         if hasattr(data, method):
             return from_object(getattr(data, method)())
@@ -87,7 +87,7 @@ def from_mapping(mapping: Mapping[Any, Any], source: str, *, decimal: str | None
     table = assemble(names, padded, Part(source, range(1, rows + 1), "value"), decimal=decimal)
     if min(lengths) == rows and not all(column.is_numeric for column in columns):
         return table
-    return replace(table, _lengths=dict(zip(table.columns, lengths, strict=True)), _aligned=False)
+    return replace(table, lengths=dict(zip(table.columns, lengths, strict=True)), aligned=False)
 
 
 def _is_table(data: Any) -> bool:
@@ -111,9 +111,9 @@ def _from_tables(mapping: Mapping[Any, Any], source: str) -> Table:
     joined = several.join(tables, pool=True)
     name = distinct_names([*joined.columns, "design"])[-1]
     codes = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
-    cells = {name: Column.of_codes(codes, titles), **joined._cells}
+    cells = {name: Column.of_codes(codes, titles), **joined.cells}
     notes = tuple(note for table in tables for note in table.notes)
-    return replace(joined, source=source, _cells=cells, notes=notes, hints={"design": (name,)})
+    return replace(joined, source=source, cells=cells, notes=notes, hints={"design": (name,)})
 
 
 def _blank(rows: int) -> Column:
@@ -152,9 +152,9 @@ def from_rows(rows: Sequence[Any] | np.ndarray, source: str) -> Table:
     limits.check_shape(len(grid), grid.shape[1], source)
     columns = [Column.of_values(values) for values in grid.T]
     table = assemble(None, columns, Part(source, range(1, len(grid) + 1), "row"))
-    if not all(column.is_numeric for column in table._cells.values()):
+    if not all(column.is_numeric for column in table.cells.values()):
         return table
-    return replace(table, _lengths=dict.fromkeys(table.columns, len(grid)))
+    return replace(table, lengths=dict.fromkeys(table.columns, len(grid)))
 
 
 def _plain_type(rows: np.ndarray) -> type:

@@ -30,16 +30,16 @@ def join(tables: Sequence[Table], *, pool: bool) -> Table:
     return Table(
         source,
         cells,
-        tuple(part for table in tables for part in table._parts),
+        tuple(part for table in tables for part in table.parts),
         has_header=any(table.has_header for table in tables),
         notes=(*dict.fromkeys(n for table in tables for n in table.notes), *_copies(tables, pool)),
         hints=_common_hints(tables),
-        _outputs=tuple(dict.fromkeys(name for table in tables for name in table._outputs)),
-        _unnamed=tuple(name for table in tables for name in table._unnamed),
-        _doubts={name: why for table in tables for name, why in table._doubts.items()},
-        _aligned=all(table._aligned for table in tables),
-        _file=file,
-        _maximized=next((table._maximized for table in tables if table._maximized), None),
+        _outputs=tuple(dict.fromkeys(name for table in tables for name in table.outputs)),
+        unnamed=tuple(name for table in tables for name in table.unnamed),
+        doubts={name: why for table in tables for name, why in table.doubts.items()},
+        aligned=all(table.aligned for table in tables),
+        file=file,
+        _maximized=next((table.maximized for table in tables if table.maximized), None),
     )
 
 
@@ -55,7 +55,7 @@ def _copies(tables: Sequence[Table], pool: bool) -> Iterator[str]:
     """A model run twice from one seed gives the same numbers, which are no new evidence."""
     seen: dict[int, str] = {}
     for table in tables if pool else ():
-        content = hash(tuple((c.data.tobytes(), *(c.texts or ())) for c in table._cells.values()))
+        content = hash(tuple((c.data.tobytes(), *(c.texts or ())) for c in table.cells.values()))
         if seen.setdefault(content, table.source) != table.source:
             yield (
                 f"{table.source} holds the same results as {seen[content]}, so they are counted "
@@ -64,8 +64,8 @@ def _copies(tables: Sequence[Table], pool: bool) -> Iterator[str]:
 
 
 def _cells(table: Table, name: str) -> Column:
-    if name in table._cells:
-        return table._cells[name]
+    if name in table.cells:
+        return table.cells[name]
     return Column(np.full(len(table), np.nan))
 
 
@@ -78,9 +78,9 @@ def _with_common_names(tables: Sequence[Table]) -> list[Table]:
         if len(set(new.values())) == len(new):
             table = replace(
                 table,
-                _cells={new[name]: cells for name, cells in table._cells.items()},
-                _parts=(replace(table._parts[0], columns=tuple(new.values())),),
-                _doubts={new[name]: why for name, why in table._doubts.items()},
+                cells={new[name]: cells for name, cells in table.cells.items()},
+                parts=(replace(table.parts[0], columns=tuple(new.values())),),
+                doubts={new[name]: why for name, why in table.doubts.items()},
             )
         renamed.append(table)
     return renamed

@@ -41,7 +41,7 @@ def word(text: str) -> str:
 
 def few_words(table: Table, name: str) -> set[str]:
     """The column's distinct cells, if they are few enough for a flag."""
-    cells = table._cells[name]
+    cells = table.cells[name]
     if len(np.unique(cells.data[:200])) > 6 or cells.distinct > 6:
         return set()
     return {word(text) for text in cells.names()} - {""}
@@ -66,11 +66,11 @@ def find_flags(ledger: Ledger) -> None:
         if words & STOPPED and words <= _TELLING:
             ledger.give("censoring", name)
         elif flag and not cells.is_numeric and 1 < cells.distinct < len(table):
-            states = table._cells[flag].codes
+            states = table.cells[flag].codes
             alone = words & STOPPED or np.bincount(states[first_rows(cells.codes)]).min() == 1
             blank = cells.distinct > 2 or not words or words & _NO_CAUSE or cells.empty.any()
             if (
-                table._cells[flag].distinct > 1
+                table.cells[flag].distinct > 1
                 and alone
                 and blank
                 and determines(cells.codes, states)
@@ -94,7 +94,7 @@ def check(ledger: Ledger) -> None:
 
 def _stops(table: Table, name: str) -> bool:
     title = fold(name).removeprefix("is ")
-    if table._cells[name].is_numeric and title not in {"finished", "censored", "timed out"}:
+    if table.cells[name].is_numeric and title not in {"finished", "censored", "timed out"}:
         return False
     words = few_words(table, name)
     return bool(words & STOPPED or words & (NO if title == "finished" else YES))
@@ -103,7 +103,7 @@ def _stops(table: Table, name: str) -> bool:
 def refuse_intervals(table: Table) -> None:
     """Refuse durations of which only bounds are known."""
     kinds = {"interval", "interval censored", "left censored"}
-    said = [n for n, c in table._cells.items() if not c.is_numeric and few_words(table, n) & kinds]
+    said = [n for n, c in table.cells.items() if not c.is_numeric and few_words(table, n) & kinds]
     said = [name for name in said if not names.is_design(name)]
     numeric = table.numeric_columns()
     bounds = [
@@ -111,7 +111,7 @@ def refuse_intervals(table: Table) -> None:
         for low in (n for n in numeric if names.letters(n) & _LOWER)
         for high in (n for n in numeric if names.letters(n) & _UPPER)
         if names.letters(low) - _LOWER == names.letters(high) - _UPPER and low != high
-        if not (table._cells[low].numbers > table._cells[high].numbers).any()
+        if not (table.cells[low].numbers > table.cells[high].numbers).any()
     ]
     if found := said or (bounds and bounds[0]):
         raise InputError(
@@ -123,12 +123,12 @@ def refuse_intervals(table: Table) -> None:
 
 def _refuse_delayed_entry(ledger: Ledger, value: str) -> None:
     """A column that is before the value on every row may be when the watch began."""
-    table, exits = ledger.table, ledger.table._cells[value].numbers
+    table, exits = ledger.table, ledger.table.cells[value].numbers
     for name in ledger.all("output"):
-        entries, own, other = table._cells[name].numbers, names.letters(name), names.letters(value)
+        entries, own, other = table.cells[name].numbers, names.letters(name), names.letters(value)
         if not (entries > 0).any() or (entries > exits).any():
             continue
-        varied = table._cells[name].distinct > 2
+        varied = table.cells[name].distinct > 2
         pair = own ^ other <= {"in", "out", "from", "to"} or other & {"exit", "stop", "tstop"}
         if own & _ENTRY or (varied and pair):
             raise InputError(
@@ -149,7 +149,7 @@ def _refuse_unnamed_count(ledger: Ledger) -> None:
     if ledger.asked.count is not None or ledger.one("count") or ledger.one("replication"):
         return
     for name in ledger.all("output"):
-        cells = ledger.table._cells[name]
+        cells = ledger.table.cells[name]
         tally = np.mean(cells.numbers == 1) >= 0.25 and cells.numbers.min() == 1
         if is_whole(cells) and (names.is_count(name) or (tally and cells.numbers.max() >= 10)):
             if not tally:

@@ -19,7 +19,7 @@ _EARLY = 200_000  # a clock shows itself early, so a big table need not be read 
 
 
 def holds_dates(table: Table, column: str) -> bool:
-    return bool(_ISO_DATE.match(table._cells[column].text(0)))
+    return bool(_ISO_DATE.match(table.cells[column].text(0)))
 
 
 def stamps(table: Table, column: str) -> np.ndarray:
@@ -48,11 +48,11 @@ def find(ledger: Ledger) -> None:
     called = [n for n in ledger.free if names.is_clock(n) or names.is_step(n)]
     counting = (n for n in ledger.free if names.is_period(n) or names.is_entity(n))
     called += [
-        n for n in counting if table._cells[n].distinct >= 20 and is_numbering(table._cells[n])
+        n for n in counting if table.cells[n].distinct >= 20 and is_numbering(table.cells[n])
     ]
     for name in chain(telling, (n for n in called if _shuffled_grid(table, n)), found):
         numbers_rows = is_bookkeeping(table, name) and not (np.diff(stamps(table, name)) < 0).any()
-        valued = ledger.one("value") or outputs(table, [*ledger.roles, name]) or table._outputs
+        valued = ledger.one("value") or outputs(table, [*ledger.roles, name]) or table.outputs
         if valued and not numbers_rows:
             ledger.give("time", name)
             return

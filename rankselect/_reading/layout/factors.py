@@ -30,7 +30,7 @@ def find_named(ledger: Ledger) -> None:
 
 def _holds_labels(ledger: Ledger, name: str) -> bool:
     """Whether a column with a design's kind of name holds labels, and not one design's results."""
-    table, cells = ledger.table, ledger.table._cells[name]
+    table, cells = ledger.table, ledger.table.cells[name]
     if not cells.is_numeric:
         return bool(cells.words.any()) or cells.distinct > 1
     if 2 * cells.distinct > len(cells) or np.mean(np.bincount(cells.codes) > 1) < 0.5:
@@ -39,18 +39,18 @@ def _holds_labels(ledger: Ledger, name: str) -> bool:
         return True
     if ledger.asked.rows == "series" or clock.of_events(ledger):  # "system" may count customers
         return cells.distinct == 1 or bool(np.mean(np.diff(cells.codes) != 0) < 0.05)
-    if set(ledger.roles) - {table._file}:
+    if set(ledger.roles) - {table.file}:
         return True
     return patterns.has_levels(cells) and any(
         2 * other.distinct <= len(other) if names.is_run(title) else patterns.is_measured(other)
-        for title, other in table._cells.items()
+        for title, other in table.cells.items()
         if names.is_run(title) or not is_bookkeeping(table, title)
     )
 
 
 def _take_finest(ledger: Ledger, found: list[str]) -> None:
     """Of a name and its number, take the name. The others are looked at again later."""
-    cells = ledger.table._cells
+    cells = ledger.table.cells
     if found:
         ledger.give("design", min(found, key=lambda n: (-cells[n].distinct, cells[n].is_numeric)))
 
@@ -88,7 +88,7 @@ def _find_within(ledger: Ledger) -> None:
         if not cells.is_numeric:
             if several and _labels_entities(ledger, name):
                 ledger.give("entity", name)
-        elif not label or (series and not ledger.run_id) or ledger.table._outputs == (name,):
+        elif not label or (series and not ledger.run_id) or ledger.table.outputs == (name,):
             continue
         elif names.is_entity(name) or names.is_counter(name):
             if several and patterns.is_whole(cells) and not series:
@@ -101,7 +101,7 @@ def _find_within(ledger: Ledger) -> None:
 
 def _labels_entities(ledger: Ledger, name: str) -> bool:
     """Whether labels such as ``caller17`` are of the things that pass through a run."""
-    cells = ledger.table._cells[name]
+    cells = ledger.table.cells[name]
     stems = {re.sub(r"[\W_]*\d+$", "", text) for text in cells.names()[:1000]}
     numbered = 4 * len(stems) <= min(cells.distinct, 1000)
     if numbered and (names.is_entity(name) or any(map(names.is_entity, stems))):
@@ -151,7 +151,7 @@ def _find_text(ledger: Ledger) -> None:
 
 
 def _changes_in_run(ledger: Ledger, name: str, runs: np.ndarray) -> bool:
-    codes = ledger.table._cells[name].codes
+    codes = ledger.table.cells[name].codes
     if names.is_station(name) or determines(runs, codes):
         return False
     return bool(ledger.run_id) or (not is_key(runs, codes) and are_whole_runs(ledger, runs))
@@ -167,7 +167,7 @@ def are_whole_runs(ledger: Ledger, runs: np.ndarray) -> bool:
 
 def steps_of(ledger: Ledger) -> list[np.ndarray]:
     """The codes of the steps and entities that the runs share."""
-    found = [ledger.table._cells[n] for n in (*ledger.all("time"), *ledger.all("entity"))]
+    found = [ledger.table.cells[n] for n in (*ledger.all("time"), *ledger.all("entity"))]
     label = ledger.one("replication")
     shared = [cells.codes for cells in found if patterns.repeats(cells)]
     return [
@@ -268,7 +268,7 @@ def _naming(
 
 def _is_setting(ledger: Ledger, name: str, chosen: list[str]) -> bool:
     """Whether a crossed column is a setting, or numbers the rows of a run. Doubt is an error."""
-    cells = ledger.table._cells[name]
+    cells = ledger.table.cells[name]
     within = names.is_period(name) or names.is_entity(name) or names.is_counter(name)
     numbering = patterns.is_numbering(cells)
     long = cells.is_numeric and cells.distinct >= (_SEVERAL if numbering else _MANY)
@@ -294,7 +294,7 @@ def _refuse_unlike(ledger: Ledger, name: str, others: list[str]) -> None:
     found = outputs(table, [*others, *(n for n, role in ledger.roles.items() if role != "value")])
     if len(found) > 1 or not found or names.measures_in(found[0]):
         return
-    numbers, cells = table._cells[found[0]].numbers, table._cells[name]
+    numbers, cells = table.cells[found[0]].numbers, table.cells[name]
     if patterns.effect(numbers, ledger.codes(), cells.codes)[0] > 0.9:
         raise InputError(
             f"In {table.source}, {name!r} may name outputs: {quoted(cells.names())}. If so, choose "

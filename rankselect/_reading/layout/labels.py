@@ -23,8 +23,8 @@ def check(ledger: Ledger) -> list[str]:
         return []
     codes, labels = table.labels(own)
     notes = []
-    if table._file:
-        pairs = first_rows(combine(codes, table._cells[table._file].codes))
+    if table.file:
+        pairs = first_rows(combine(codes, table.cells[table.file].codes))
         shared = [labels[i] for i in np.flatnonzero(np.bincount(codes[pairs]) > 1) if labels[i]]
         notes += [shared_name_note(shared)] if shared else []
     for name in own if "design" not in table.hints else ():
@@ -44,7 +44,7 @@ def check(ledger: Ledger) -> list[str]:
 
 def _refuse_slips(ledger: Ledger, name: str) -> None:
     """A rare label that is nearly a common one, and has none of its runs, is a slip of the hand."""
-    cells, label = ledger.table._cells[name], ledger.one("replication")
+    cells, label = ledger.table.cells[name], ledger.one("replication")
     if cells.texts is None or cells.distinct > 1000:
         return
     counts, texts = np.bincount(cells.codes), list(map(_plain, cells.names()))

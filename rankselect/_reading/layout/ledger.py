@@ -70,7 +70,7 @@ class Ledger:
 
     def all(self, role: Role) -> list[str]:
         found = [name for name, own in self.roles.items() if own == role]
-        return sorted(found, key=lambda name: name == self.table._file)
+        return sorted(found, key=lambda name: name == self.table.file)
 
     def one(self, role: Role) -> str | None:
         return next(iter(self.all(role)), None)
@@ -78,31 +78,31 @@ class Ledger:
     @property
     def free(self) -> dict[str, Column]:
         """The columns that have no role yet."""
-        return {n: cells for n, cells in self.table._cells.items() if n not in self.roles}
+        return {n: cells for n, cells in self.table.cells.items() if n not in self.roles}
 
     @property
     def named_by(self) -> list[str]:
         """The table's own columns that name the design."""
-        return [name for name in self.all("design") if name != self.table._file]
+        return [name for name in self.all("design") if name != self.table.file]
 
     def codes(self, *columns: str) -> np.ndarray:
         """A code for each row's design, split further by these columns."""
         key = (*self.all("design"), *columns)
         if key not in self._combined:
-            own = [self.table._cells[name].codes for name in key]
+            own = [self.table.cells[name].codes for name in key]
             self._combined[key] = combine(*own) if own else np.zeros(len(self.table), np.int32)
         return self._combined[key]
 
     def labels(self) -> np.ndarray:
         """A code for each row's replication. Run 1 of a second pooled file is a new one."""
         table, name = self.table, str(self.one("replication"))
-        codes = table._cells[name].codes
-        if len(table._parts) == 1 or names.is_condition(name):
+        codes = table.cells[name].codes
+        if len(table.parts) == 1 or names.is_condition(name):
             return codes
         cells = self.codes(name)
         earlier_files = np.zeros(cells.max() + 1, dtype=np.intp)
         turns = []
-        for block in table._by_source(cells):
+        for block in table.by_source(cells):
             turns.append(earlier_files[block])
             earlier_files[block] += 1
         return combine(codes, np.concatenate(turns)).astype(np.intp)
@@ -110,7 +110,7 @@ class Ledger:
     def runs(self) -> np.ndarray:
         """A code for each row's design and replication."""
         label = self.run_id or self.one("replication")
-        if label and not self.run_id and len(self.table._parts) > 1:
+        if label and not self.run_id and len(self.table.parts) > 1:
             return combine(self.codes(), self.labels())
         return self.codes(*filter(None, [label]))
 
@@ -121,7 +121,7 @@ class Ledger:
     def results(self) -> list[np.ndarray]:
         """The numbers to be analysed or, if they are not yet chosen, those that may be."""
         found = self.all("value") or self.all("output") or outputs(self.table, self.roles)
-        return [self.table._cells[name].numbers for name in found[:20]]
+        return [self.table.cells[name].numbers for name in found[:20]]
 
     def line(self, designs: int, *, columns: str = "") -> str:
         """How the table was read. `columns` says what each output is, if it is no output."""
@@ -134,24 +134,24 @@ class Ledger:
                     wording = f"a {columns} in each of"
                 said.append(f"{wording} {quoted(found, most=4)}")
         said += [f"not used: {quoted(list(self.free), most=6)}"] if self.free else []
-        steps = f" ({', '.join(self.table._steps)})" if self.table._steps else ""
-        rows = "the table" if self.table._steps else plural(len(self.table), "row")
+        steps = f" ({', '.join(self.table.steps)})" if self.table.steps else ""
+        rows = "the table" if self.table.steps else plural(len(self.table), "row")
         return f"Read {rows}{steps} as {'; '.join(said)}."
 
 
 def outputs(table: Table, taken: Collection[str]) -> list[str]:
     """The numeric columns that may be results: not labels, run numbers or an index."""
-    free = [name for name in table._outputs or table.numeric_columns() if name not in taken]
-    return free if table._outputs else [name for name in free if not is_bookkeeping(table, name)]
+    free = [name for name in table.outputs or table.numeric_columns() if name not in taken]
+    return free if table.outputs else [name for name in free if not is_bookkeeping(table, name)]
 
 
 def is_bookkeeping(table: Table, name: str) -> bool:
     """Whether a column's name and content both say that it only numbers or picks the rows."""
-    if name in table._unnamed and name == table.columns[0]:
-        return is_whole(table._cells[name])
-    if name in table._pinned or (names.is_step(name) and table._cells[name].distinct == 1):
+    if name in table.unnamed and name == table.columns[0]:
+        return is_whole(table.cells[name])
+    if name in table.pinned or (names.is_step(name) and table.cells[name].distinct == 1):
         return True
-    return (names.is_counter(name) or names.is_replication(name)) and is_whole(table._cells[name])
+    return (names.is_counter(name) or names.is_replication(name)) and is_whole(table.cells[name])
 
 
 def design_columns(table: Table, given: Any) -> list[str]:

@@ -28,13 +28,13 @@ def _splits(ledger: Ledger) -> list[str]:
     """Columns that may tell apart designs which are about to be taken as one."""
     table, label = ledger.table, ledger.one("replication")
     rest = {
-        name: table._cells[name]
+        name: table.cells[name]
         for name in (*ledger.free, *ledger.all("output"))
-        if name not in table._outputs and not names.is_remark(name)
-        if patterns.repeats(table._cells[name]) and not is_bookkeeping(table, name)
-        if table._cells[name].is_numeric or is_grouping(table._cells[name])
+        if name not in table.outputs and not names.is_remark(name)
+        if patterns.repeats(table.cells[name]) and not is_bookkeeping(table, name)
+        if table.cells[name].is_numeric or is_grouping(table.cells[name])
     }
-    if not rest or (table._outputs and table.hints):
+    if not rest or (table.outputs and table.hints):
         return []
     if ledger.has_single_rows() and not is_key(ledger.labels()):
         return _batches(ledger, list(rest))
@@ -64,7 +64,7 @@ def _splits(ledger: Ledger) -> list[str]:
 
 def _batches(ledger: Ledger, columns: list[str]) -> list[str]:
     """Where designs share their replications, a setting can only have changed between those."""
-    cells = ledger.table._cells
+    cells = ledger.table.cells
     found = [
         n for n in columns if names.is_setting(n) and determines(ledger.labels(), cells[n].codes)
     ]
@@ -112,7 +112,7 @@ def _refuse_lone_iteration(ledger: Ledger) -> None:
     ]
     if ledger.settled or not (lone and label and names.is_run(label)) or ledger.run_id:
         return
-    if size(ledger.runs()) == ledger.table._cells[label].distinct > size(ledger.codes()):
+    if size(ledger.runs()) == ledger.table.cells[label].distinct > size(ledger.codes()):
         raise InputError(
             f"In {ledger.table.source}, {lone[0]!r} never changes, so each {label!r} seems to be "
             "another set of parameters, run once. Name their columns with --design or, if the "
@@ -122,7 +122,7 @@ def _refuse_lone_iteration(ledger: Ledger) -> None:
 
 def _grid(ledger: Ledger, columns: list[str], runs: np.ndarray) -> list[str]:
     """Two or more columns that together give each run, or each row at one time, its place."""
-    codes = {name: ledger.table._cells[name].codes for name in columns}
+    codes = {name: ledger.table.cells[name].codes for name in columns}
     rows = first_rows(runs)
     between = {name: own[rows] for name, own in codes.items() if determines(runs, own)}
     found = patterns.grid_of(ledger.codes()[rows], between)
@@ -142,7 +142,7 @@ def _runs(ledger: Ledger) -> np.ndarray:
 
 def _within_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     """A column that differs between the rows of what was taken for one run."""
-    cells, series = ledger.table._cells[name], ledger.asked.rows == "series"
+    cells, series = ledger.table.cells[name], ledger.asked.rows == "series"
     if names.is_replication(name):
         return None
     whole = bool(ledger.run_id) or factors.are_whole_runs(ledger, runs)
@@ -169,7 +169,7 @@ def _matters(results: list[np.ndarray], groups: np.ndarray, cells: Column) -> bo
 
 def _between_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     """A column that is constant in each run, but not in each design."""
-    label, cells, single = ledger.one("replication"), ledger.table._cells[name], is_key(runs)
+    label, cells, single = ledger.one("replication"), ledger.table.cells[name], is_key(runs)
     rows = runs if single else first_rows(runs)
     cells, designs = cells if single else cells.take(rows), ledger.codes()[rows]
     if label and names.is_test_case(label):
@@ -208,7 +208,7 @@ def _seeds(ledger: Ledger) -> list[str]:
     if ledger.asked.replication is not None or not ledger.one("value"):
         return []
     for name in filter(names.is_seed, ledger.free):
-        designs, cells = ledger.codes(), ledger.table._cells[name]
+        designs, cells = ledger.codes(), ledger.table.cells[name]
         if cells.empty.any() or is_key(designs) or not determines(designs, cells.codes):
             continue
         fact = (
@@ -218,7 +218,7 @@ def _seeds(ledger: Ledger) -> list[str]:
         )
         fact = f"In {ledger.table.source}, {name!r} {fact}"
         moments = ledger.codes(*ledger.all("time"), *ledger.all("entity"))
-        values = ledger.table._cells[str(ledger.one("value"))].codes
+        values = ledger.table.cells[str(ledger.one("value"))].codes
         if not is_key(moments) and determines(moments, values):
             raise InputError(
                 f"{fact}, and a design's runs give the same values: that is one replication "

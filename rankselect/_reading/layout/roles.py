@@ -29,7 +29,7 @@ def account(table: Table, asked: Asked) -> Ledger:
     _declare(ledger)
     factors.find_named(ledger)
     censoring.find_flags(ledger)
-    if not ledger.one("replication") and not (table._outputs and table.hints):
+    if not ledger.one("replication") and not (table.outputs and table.hints):
         _find_replication(ledger)
     factors.find_others(ledger)
     _find_count(ledger)
@@ -40,7 +40,7 @@ def account(table: Table, asked: Asked) -> Ledger:
 def _declare(ledger: Ledger) -> None:
     """The roles that the caller gave, then those that the source did."""
     table, asked = ledger.table, ledger.asked
-    ledger.give("design", *design_columns(table, asked.design), *filter(None, [table._file]))
+    ledger.give("design", *design_columns(table, asked.design), *filter(None, [table.file]))
     ledger.settled = asked.design is False or bool(ledger.named_by)
     role: Role
     for role in ("replication", "time", "count"):
@@ -57,7 +57,7 @@ def _declare(ledger: Ledger) -> None:
     for role in ("replication", "time", "value"):
         if not ledger.one(role) and table.hints.get(role) in ledger.free:
             ledger.give(role, table.hints[role])
-    ledger.give("output", *(name for name in table._outputs if name not in ledger.roles))
+    ledger.give("output", *(name for name in table.outputs if name not in ledger.roles))
 
 
 def _find_replication(ledger: Ledger) -> None:
@@ -104,7 +104,7 @@ def _find_count(ledger: Ledger) -> None:
     if asked.count is not None or asked.rows == "series" or ledger.one("replication"):
         return
     rest, value = outputs(ledger.table, ledger.roles), ledger.one("value")
-    found = [n for n in rest if names.is_count(n) and is_whole(ledger.table._cells[n])]
+    found = [n for n in rest if names.is_count(n) and is_whole(ledger.table.cells[n])]
     if len(found) != 1 or not (value or rest[1:]) or found[0].lower() == "n":
         return
     if asked.rows == "durations":
@@ -120,7 +120,7 @@ def _find_count(ledger: Ledger) -> None:
 
 def _is_tally(ledger: Ledger, value: str) -> bool:
     """Whether each design lists each of its values once and in order, beyond luck."""
-    designs, cells = ledger.codes(), ledger.table._cells[value]
+    designs, cells = ledger.codes(), ledger.table.cells[value]
     order = np.argsort(designs, kind="stable")
     steps = np.diff(cells.numbers[order])[np.diff(designs[order]) == 0]
     return len(steps) >= 4 and bool((steps > 0).all()) and is_whole(cells)
@@ -150,7 +150,7 @@ def choose_value(ledger: Ledger, *, usual: tuple[str, ...] = ("value",)) -> str:
     if chosen := ledger.one("value"):
         return chosen
     table = ledger.table
-    found = ledger.all("output") or [n for n in ledger.all("factor") if table._cells[n].is_numeric]
+    found = ledger.all("output") or [n for n in ledger.all("factor") if table.cells[n].is_numeric]
     called = [name for name in found if name.casefold() in usual]
     if not found:
         raise InputError(_no_numbers(ledger))
@@ -170,7 +170,7 @@ def _no_numbers(ledger: Ledger) -> str:
             f"{table.source} has no column of values, only {quoted(table.columns)}. "
             "Name one with --value."
         )
-    example = table._cells[rest[-1]].text(0)
+    example = table.cells[rest[-1]].text(0)
     return (
         f"{table.source} has no column of numbers to analyse: {table.place(0)} has "
         f"{quoted([example])} in column {quoted(rest[-1:])}. "

@@ -161,7 +161,7 @@ class LongTable:
         kept = tuple(only or filled)
         design, blank = (
             quoted(ledger.all("design")),
-            np.flatnonzero(empty & (not table._summarised)),
+            np.flatnonzero(empty & (not table.summarised)),
         )
         notes = (
             *self.notes,
@@ -177,12 +177,12 @@ class LongTable:
             value,
             label,
             notes,
-            maximized=value == table._maximized,
+            maximized=value == table.maximized,
             reading=ledger.line(len(kept)),
             factors=self._factors(np.array([rows[name][0] for name in kept])),
             outputs=self.outputs,
             rows=tuple(rows[name] for name in kept),
-            summarised=table._summarised,
+            summarised=table.summarised,
             endless={name: mean for name, (_, mean) in endless.items()},
             source=self,
         )
@@ -197,9 +197,9 @@ class LongTable:
         A file can be corrected and a study's record cannot, so only there may the others go on.
         """
         table = self.ledger.table
-        numbers = table._cells[value].numbers
+        numbers = table.cells[value].numbers
         rows = np.flatnonzero(np.isinf(numbers))
-        if not len(rows) or table._cells[value].words.any():
+        if not len(rows) or table.cells[value].words.any():
             return table.numbers(value), {}
         found = {}
         for code in np.unique(self.codes[rows]):
@@ -207,9 +207,9 @@ class LongTable:
             fact = (
                 f"Design {quoted([self.names[code]])} has {plural(len(own), 'infinite value')}, "
                 f"from {table.place(int(own[0]))}, column {value!r}: "
-                f"{table._cells[value].text(own[0])!r} is not a finite number."
+                f"{table.cells[value].text(own[0])!r} is not a finite number."
             )
-            if not (spare and table._outputs and "value" in table.hints):
+            if not (spare and table.outputs and "value" in table.hints):
                 raise InputError(f"{fact} {ENDLESS_ADVICE}")
             found[self.names[code]] = fact, sum(numbers[own].tolist())
         if len(found) == len(self.names):
@@ -231,7 +231,7 @@ class LongTable:
         """A column that only names the designs is no factor where others describe them."""
         ledger, table = self.ledger, self.ledger.table
         naming, described = ledger.all("design"), ledger.all("factor")
-        cells = {n: table._cells[n].take(rows) for n in table.columns if n in naming + described}
+        cells = {n: table.cells[n].take(rows) for n in table.columns if n in naming + described}
         bare = len(naming) == 1 and (names.is_design(naming[0]) or table.hints)
         if (
             bare
@@ -268,7 +268,7 @@ def _counts(table: Table, name: str, rows: np.ndarray) -> np.ndarray:
 
 def _refuse_unlabelled(ledger: Ledger, usable: np.ndarray) -> None:
     label = ledger.one("replication")
-    if label and (unlabelled := usable & ledger.table._cells[label].empty).any():
+    if label and (unlabelled := usable & ledger.table.cells[label].empty).any():
         raise InputError(
             f"{ledger.table.place(int(unlabelled.argmax()))} has nothing in {label!r}. "
             "Fill it in, or remove the row if it is not a replication."
@@ -281,9 +281,9 @@ def _wide(ledger: Ledger, columns: list[str]) -> Samples:
     codes = np.arange(len(table))
     if label is not None:
         ledger.give("replication", label)
-        _refuse_unlabelled(ledger, np.any([~table._cells[n].empty for n in columns], axis=0))
-        codes = ledger.labels() if table._file is None else table._cells[label].codes
-    ledger.give("design", *filter(None, [table._file]))
+        _refuse_unlabelled(ledger, np.any([~table.cells[n].empty for n in columns], axis=0))
+        codes = ledger.labels() if table.file is None else table.cells[label].codes
+    ledger.give("design", *filter(None, [table.file]))
     values, labels, gaps, lost = {}, [], {}, []
     for name, column, rows in wide.pieces(table, columns):
         numbers = table.numbers(column)[rows]
@@ -298,7 +298,7 @@ def _wide(ledger: Ledger, columns: list[str]) -> Samples:
     if not values:
         raise InputError(f"{table.source} has no numbers in {quoted(columns)}.")
     notes = (*table.notes, *ledger.notes, *wide.file_notes(table, columns), *_gaps(table, gaps))
-    aligned = table._aligned and (table._file is None or label is not None)
+    aligned = table.aligned and (table.file is None or label is not None)
     return Samples(
         tuple(values),
         tuple(values.values()),

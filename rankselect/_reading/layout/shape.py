@@ -42,5 +42,5 @@ def reshape(table: Table, asked: Asked, value: Any, *, one: bool = True) -> tupl
 
 
 def _names_a_row(table: Table, name: str) -> bool:
-    texts = (cells.names() for cells in table._cells.values() if not cells.is_numeric)
+    texts = (cells.names() for cells in table.cells.values() if not cells.is_numeric)
     return any(fold(name) in map(fold, labels) for labels in texts)

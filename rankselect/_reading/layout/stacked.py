@@ -36,13 +36,15 @@ _MEASURES = {
 
 def spread_export(table: Table) -> Table:
     """Give each measure a column, where the names leave no doubt, as in Simio's results."""
+    if table.outputs:
+        return table
     roles = (names.is_design, names.is_run, names.is_value)
     design, run, value = ([name for name in table.columns if role(name)] for role in roles)
     kinds = [n for n in table.columns if _ANY_NAME.fullmatch(fold(n)) and _is_text(table, n)]
     value = [name for name in value if name not in kinds]
-    if not (design and kinds and len(run) == len(value) == 1) or table._outputs:
+    if not (design and kinds and len(run) == len(value) == 1):
         return table
-    keys = [name for name in table.columns if name in (*design, *run, table._file)]
+    keys = [name for name in table.columns if name in (*design, *run, table.file)]
     rows = _rows(table, keys)
     if is_key(rows) or not is_key(rows, table.labels(kinds)[0]):
         return table
@@ -57,13 +59,13 @@ def spread(table: Table, wanted: Sequence[str], taken: Collection[str], *, one: 
     texts = [n for n in table.columns if n not in taken and _is_text(table, n)]
     texts = [n for n in texts if not names.is_design(n) and not names.is_replication(n)]
     unknown = [fold(w) for w in wanted if fold(w) not in map(fold, table.columns)]
-    holders = [n for n in texts if unknown and unknown[0] in map(fold, table._cells[n].names())]
-    varied = [n for n in texts if table._cells[n].distinct > 1]
+    holders = [n for n in texts if unknown and unknown[0] in map(fold, table.cells[n].names())]
+    varied = [n for n in texts if table.cells[n].distinct > 1]
     kinds = holders[:1] or [n for n in varied if _names_outputs(table, n, value)]
     if not kinds or (wanted and not unknown and value not in map(table.column, wanted)):
         return table
-    first = table._cells[kinds[0]].codes  # the others may only say of what type each output is
-    kinds[1:] = [name for name in kinds[1:] if not determines(first, table._cells[name].codes)]
+    first = table.cells[kinds[0]].codes  # the others may only say of what type each output is
+    kinds[1:] = [name for name in kinds[1:] if not determines(first, table.cells[name].codes)]
     if not unknown and (wanted or one):
         raise InputError(
             f"The rows of {table.source} hold different outputs, named in {quoted(kinds)}: "
@@ -73,7 +75,7 @@ def spread(table: Table, wanted: Sequence[str], taken: Collection[str], *, one: 
     kind = table.labels(kinds)[0]
     keys = [
         name
-        for name, cells in table._cells.items()
+        for name, cells in table.cells.items()
         if name != value and not (is_bookkeeping(table, name) and cells.distinct == len(table))
         if name not in kinds and (cells.distinct == 1 or not determines(kind, cells.codes))
     ]
@@ -81,16 +83,16 @@ def spread(table: Table, wanted: Sequence[str], taken: Collection[str], *, one: 
 
 
 def _is_text(table: Table, name: str) -> bool:
-    return name != table._file and not table._cells[name].is_numeric
+    return name != table.file and not table.cells[name].is_numeric
 
 
 def _value_column(table: Table, taken: Collection[str]) -> str | None:
-    if all(cells.is_numeric or names.is_design(n) for n, cells in table._cells.items()):
+    if all(cells.is_numeric or names.is_design(n) for n, cells in table.cells.items()):
         return None
     found = outputs(table, taken)
     if len(found) > 1:
         called = [name for name in found if _is_bare(name)]
-        cells = table._cells
+        cells = table.cells
         found = called or [n for n in found if not (repeats(cells[n]) and is_whole(cells[n]))]
     return found[0] if len(found) == 1 else None
 
@@ -101,7 +103,7 @@ def _is_bare(name: str) -> bool:
 
 
 def _names_outputs(table: Table, name: str, value: str) -> bool:
-    title, cells = " ".join(names.words(name)), table._cells[name]
+    title, cells = " ".join(names.words(name)), table.cells[name]
     if _SURE_NAME.fullmatch(title):
         return True
     if names.measures_in(value) or cells.distinct > 1000:
@@ -113,7 +115,7 @@ def _names_outputs(table: Table, name: str, value: str) -> bool:
         return True
     if not any(heard):
         return False
-    sizes = pd.Series(np.abs(table._cells[value].numbers)).groupby(cells.codes).median()
+    sizes = pd.Series(np.abs(table.cells[value].numbers)).groupby(cells.codes).median()
     return bool(sizes.max() > 20 * sizes.min() > 0)
 
 
@@ -123,8 +125,8 @@ def _titles(table: Table, kinds: list[str]) -> tuple[np.ndarray, list[str]]:
 
 
 def _rows(table: Table, keys: list[str]) -> np.ndarray:
-    parts = np.repeat(np.arange(len(table._parts)), [len(part.lines) for part in table._parts])
-    return combine(parts, *(table._cells[name].codes for name in keys))
+    parts = np.repeat(np.arange(len(table.parts)), [len(part.lines) for part in table.parts])
+    return combine(parts, *(table.cells[name].codes for name in keys))
 
 
 def _spread(table: Table, kinds: list[str], value: str, keys: list[str], only: str | None) -> Table:
@@ -137,16 +139,16 @@ def _spread(table: Table, kinds: list[str], value: str, keys: list[str], only: s
     kept = np.arange(len(firsts))
     if chosen := [code for code, title in enumerate(titles) if fold(title) == only]:
         kept = np.unique(rows[np.isin(kind, chosen)])
-    cells, numbers = table._cells[value], np.full((len(titles), len(firsts)), np.nan)
-    clean = not cells.words.any() and value not in table._doubts  # infinity is refused if used
+    cells, numbers = table.cells[value], np.full((len(titles), len(firsts)), np.nan)
+    clean = not cells.words.any() and value not in table.doubts  # infinity is refused if used
     numbers[kind, rows] = cells.numbers if clean else table.numbers(value)
     titles = distinct_names([*keys, *titles])[len(keys) :]
-    spread = table._take(firsts[kept], keys)
+    spread = table.take(firsts[kept], keys)
     columns = {name: Column(own[kept]) for name, own in zip(titles, numbers, strict=True)}
     return replace(
         spread,
-        _cells={**spread._cells, **columns},
+        cells={**spread.cells, **columns},
         _outputs=tuple(titles),
-        _steps=(*table._steps, f"outputs named in {quoted(kinds)}"),
+        steps=(*table.steps, f"outputs named in {quoted(kinds)}"),
         hints={role: name for role, name in table.hints.items() if role != "value"},
     )

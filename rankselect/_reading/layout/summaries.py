@@ -60,24 +60,24 @@ def expand(table: Table, design: list[str], wanted: Sequence[str]) -> tuple[Tabl
     counts = {of: _counts(table, count) for of, (count, _, _) in trios.items()}
     most = np.max(list(counts.values()), axis=0)
     limits.check_shape(int(most.sum()), 10 * len(trios), table.source)
-    long = table._take(np.repeat(np.arange(len(table)), most), keys)
+    long = table.take(np.repeat(np.arange(len(table)), most), keys)
     titles = distinct_names([*keys, *(of or "value" for of in trios)])[len(keys) :]
-    cells, notes, renamed = dict(long._cells), list(table.notes), {}
+    cells, notes, renamed = dict(long.cells), list(table.notes), {}
     for title, (of, (_, mean, kind)) in zip(titles, trios.items(), strict=True):
         spreads = _deviations(table, found[kind, of], kind, counts[of], notes)
         rows = zip(counts[of], most, _filled(table, mean), spreads, strict=True)
         cells[title] = Column(np.concatenate([_stand_ins(*row) for row in rows]))
         renamed[fold(mean)] = title
-    steps = (*table._steps, "a count, a mean and a spread in each row")
-    labels = [name for name in keys if name != table._file]
-    long = replace(long, _cells=cells, notes=tuple(notes), _outputs=tuple(titles), _steps=steps)
-    long = replace(long, hints={"design": tuple(labels)}, _summarised=True, _aligned=False)
+    steps = (*table.steps, "a count, a mean and a spread in each row")
+    labels = [name for name in keys if name != table.file]
+    long = replace(long, cells=cells, notes=tuple(notes), _outputs=tuple(titles), steps=steps)
+    long = replace(long, hints={"design": tuple(labels)}, summarised=True, aligned=False)
     return long, [renamed.get(fold(name), name) for name in wanted]
 
 
 def _keys(table: Table, design: list[str], figures: list[str]) -> list[str] | None:
     """The columns that tell the rows apart, if each row is a design and not a run or a period."""
-    cells = {name: c for name, c in table._cells.items() if name not in figures}
+    cells = {name: c for name, c in table.cells.items() if name not in figures}
     if any(names.is_replication(n) or names.is_clock(n) or names.is_period(n) for n in cells):
         return None
     rest = [n for n in cells if not is_bookkeeping(table, n) and not names.is_remark(n)]

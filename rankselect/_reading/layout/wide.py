@@ -34,9 +34,9 @@ _ESCAPE = "If each column of numbers is a design, give --value '*'."
 
 def is_certain(table: Table) -> bool:
     """Whether the source's form says so: an array, or a mapping of designs to their values."""
-    if table._lengths is None:
+    if table.lengths is None:
         return False
-    uneven = len(set(table._lengths.values())) > 1
+    uneven = len(set(table.lengths.values())) > 1
     return uneven or not any(_marks_long_table(table, name) for name in table.columns)
 
 
@@ -44,7 +44,7 @@ def _marks_long_table(table: Table, name: str) -> bool:
     """A mapping can also hold the columns of a long table."""
     if names.is_replication(name):
         return is_bookkeeping(table, name)
-    cells = table._cells[name]
+    cells = table.cells[name]
     return (names.is_design(name) and is_planned(cells)) or (
         names.is_surely_design(name) and has_levels(cells)
     )
@@ -70,15 +70,15 @@ def chosen_columns(table: Table, value: Any) -> list[str]:
 def find_designs(ledger: Ledger) -> list[str]:
     """The columns that are designs: none if the table is long. Doubt is an `InputError`."""
     table, found = ledger.table, ledger.all("output")
-    if table._outputs or ledger.one("value") or ledger.named_by or ledger.asked.design is False:
+    if table.outputs or ledger.one("value") or ledger.named_by or ledger.asked.design is False:
         return []
-    if len(found) < 2 and table._file is None:
+    if len(found) < 2 and table.file is None:
         _check_other_columns(ledger)
         return []
     counters = [name for name in found if len(found) > 1 and _counts_rows(table, name, found)]
-    strays = [name for name in found if name in table._unnamed]
+    strays = [name for name in found if name in table.unnamed]
     columns = [name for name in found if name not in counters and name not in strays]
-    if table._file is None:
+    if table.file is None:
         _refuse_if_long(ledger, columns, counters)
     if not columns or (
         (len(columns) == len(found) or len(columns) > 1) and _same_outputs(table, columns)
@@ -99,26 +99,26 @@ def _check_other_columns(ledger: Ledger) -> list[str]:
     """The columns of text after the first. One with some numbers in it is a spoilt design."""
     others = [name for name, cells in ledger.free.items() if not cells.is_numeric]
     for name in others:
-        if not np.isnan(ledger.table._cells[name].numbers).all():
+        if not np.isnan(ledger.table.cells[name].numbers).all():
             ledger.table.numbers(name)  # raises, naming the first word
     return [name for name in others if name != ledger.table.columns[0]]
 
 
 def _same_outputs(table: Table, columns: list[str]) -> bool:
     """Whether several files have the same named columns, which are then outputs, not designs."""
-    everywhere = all(set(columns) <= set(part.columns) for part in table._parts)
-    return table._file is not None and everywhere and (table.has_header or len(columns) == 1)
+    everywhere = all(set(columns) <= set(part.columns) for part in table.parts)
+    return table.file is not None and everywhere and (table.has_header or len(columns) == 1)
 
 
 def _counts_rows(table: Table, name: str, found: list[str]) -> bool:
     """1, 2, 3, … in any column; in the first, also any rising integers beside unsorted results."""
-    blocks = table._by_source(table._cells[name].numbers)
+    blocks = table.by_source(table.cells[name].numbers)
     rows, first = min(map(len, blocks)), name == found[0]
     if rows >= (3 if first else 5) and all(map(counts_up, blocks)):
         return True
-    if not first or rows < 8 or not is_whole(table._cells[name]):
+    if not first or rows < 8 or not is_whole(table.cells[name]):
         return False
-    beside = table._by_source(table._cells[found[1]].numbers)[0]
+    beside = table.by_source(table.cells[found[1]].numbers)[0]
     return all((np.diff(block) > 0).all() for block in blocks) and bool((np.diff(beside) < 0).any())
 
 
@@ -134,7 +134,7 @@ def _refuse_if_long(ledger: Ledger, columns: list[str], counters: list[str]) -> 
 
 
 def _signs_of_long(ledger: Ledger, columns: list[str]) -> Iterator[str]:
-    cells, label = ledger.table._cells, ledger.one("replication")
+    cells, label = ledger.table.cells, ledger.one("replication")
     if len(columns) <= 100:  # among more, some column will look planned by chance
         measured = any(is_measured(cells[name]) for name in columns)
         for name in columns:
@@ -159,14 +159,14 @@ def turn(table: Table, design: list[str], chosen: list[str], *, said: bool) -> T
 
     `said` is whether the caller named a row, as a design or as an output.
     """
-    cells, first = table._cells, table.columns[0]
+    cells, first = table.cells, table.columns[0]
     numeric = [name for name in chosen or outputs(table, ()) if name not in design]
     runs = numeric if chosen else list(filter(names.is_numbered_run, numeric))
     others = [
         n for n, c in cells.items() if n not in runs and (n in numeric + design or not c.is_numeric)
     ]
     labelled = any(names.is_replication(name) for name in cells if name not in runs + design)
-    if len(runs) < 2 or table._outputs or (labelled and not chosen):
+    if len(runs) < 2 or table.outputs or (labelled and not chosen):
         return None
     digits = not chosen and all(map(str.isdigit, runs))
     kept = [name for name in others if name in design or not (chosen or statistic(name))]
@@ -175,13 +175,13 @@ def turn(table: Table, design: list[str], chosen: list[str], *, said: bool) -> T
         names.is_surely_design(first) or (names.is_setting(first) and not digits)
     ):
         keys = list(dict.fromkeys([first, *keys]))
-    if not set(keys) - {table._file}:
+    if not set(keys) - {table.file}:
         return None
-    codes, labels = table.labels([*keys, *filter(None, [table._file])])
+    codes, labels = table.labels([*keys, *filter(None, [table.file])])
     said = said or bool(design) or any(map(names.is_design if digits else names.is_setting, keys))
     if not table.has_header and len(keys) == 1 and len(table) > len(labels) > 0.75 * len(table):
         labels = distinct_names([labels[code] for code in codes])
-        table = replace(table, _cells={**cells, keys[0]: Column.of_texts(labels)})
+        table = replace(table, cells={**cells, keys[0]: Column.of_texts(labels)})
     if len(labels) < len(table) or (not said and all(map(names.is_numbered_run, labels))):
         return None
     if digits and not said:
@@ -190,7 +190,7 @@ def turn(table: Table, design: list[str], chosen: list[str], *, said: bool) -> T
             f"with --value NAME: {quoted(labels, most=4)}. If each row is a design, give --design "
             f"{first!r} --value '*'. {_ESCAPE}"
         )
-    return _long(table, list(dict.fromkeys([*kept, *filter(None, [table._file])])), runs)
+    return _long(table, list(dict.fromkeys([*kept, *filter(None, [table.file])])), runs)
 
 
 def _long(table: Table, kept: list[str], runs: list[str]) -> Table:
@@ -198,7 +198,7 @@ def _long(table: Table, kept: list[str], runs: list[str]) -> Table:
     rows, columns = np.nonzero(~np.isnan(grid))
     if not len(rows):
         raise InputError(f"{table.source} has no numbers in {quoted(runs)}.")
-    long = table._take(rows, kept)
+    long = table.take(rows, kept)
     label, value = distinct_names([*kept, "replication", "value"])[-2:]
     cells = {label: Column.of_codes(columns, runs), value: Column(grid[rows, columns])}
     step = f"a replication in each of {quoted(runs, most=3)}"
@@ -206,22 +206,22 @@ def _long(table: Table, kept: list[str], runs: list[str]) -> Table:
     notes = [f"Left out {plural(gaps, 'empty cell')} of {table.source}."] if gaps else []
     return replace(
         long,
-        _cells={**long._cells, **cells},
+        cells={**long.cells, **cells},
         hints={"replication": label, "value": value},
         notes=(*table.notes, *notes),
-        _steps=(*table._steps, step),
+        steps=(*table.steps, step),
     )
 
 
 def pieces(table: Table, columns: Sequence[str]) -> Iterator[tuple[str, str, slice]]:
     """Each design's name, column and rows."""
-    if table._file is None:
+    if table.file is None:
         for name in columns:
-            yield name, name, slice(0, table._lengths[name] if table._lengths else len(table))
+            yield name, name, slice(0, table.lengths[name] if table.lengths else len(table))
         return
     wanted, start = set(columns), 0
-    counts = Counter(name for part in table._parts for name in part.columns)
-    for part, file in zip(table._parts, table._cells[table._file].names(), strict=True):
+    counts = Counter(name for part in table.parts for name in part.columns)
+    for part, file in zip(table.parts, table.cells[table.file].names(), strict=True):
         own = [name for name in part.columns if name in wanted]
         for name in own:
             title = file if len(own) == 1 else f"{name} ({file})" if counts[name] > 1 else name
@@ -230,7 +230,7 @@ def pieces(table: Table, columns: Sequence[str]) -> Iterator[tuple[str, str, sli
 
 
 def file_notes(table: Table, columns: Sequence[str]) -> list[str]:
-    if table._file is None:
+    if table.file is None:
         return []
     renamed = [
         column for name, column, _ in pieces(table, columns) if name.startswith(f"{column} (")

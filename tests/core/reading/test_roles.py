@@ -8,6 +8,7 @@ import pytest
 
 import rankselect as rs
 from rankselect._reading.layout.samples import load_samples
+from rankselect._reading.read import as_table
 from rankselect._warmup.columns import from_table
 
 NAMES = {
@@ -70,7 +71,7 @@ def run_means(table, **options):
 
 
 def series_means(table, **options):
-    output = from_table(rs.read(table), level=False, **options)
+    output = from_table(as_table(table), level=False, **options)
     return [series.runs.means() for series in output.series], output.warnings
 
 
