@@ -8,13 +8,11 @@ import numpy as np
 
 from rankselect._compare.findings import Findings
 from rankselect._compare.wording import measure
-from rankselect._present import style
+from rankselect._present import labels, style
 from rankselect._present.text import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_MOST_NAMED = 25
 
 
 def intervals(ax: Axes, found: Findings, provisional: bool) -> None:
@@ -29,7 +27,7 @@ def intervals(ax: Axes, found: Findings, provisional: bool) -> None:
     _rows(ax, list(table["design"]))
     ax.set_xlabel(f"How much worse than the best other design ({style.label(measure(found))})")
     ax.set_title(f"Intervals against the best, {_level(found, provisional)}")
-    ax.legend(loc="lower left" if len(table) > _MOST_NAMED else "best", framealpha=0.9)
+    ax.legend(loc="lower left" if len(table) > labels.MOST_ROWS else "best", framealpha=0.9)
 
 
 def control(ax: Axes, found: Findings, provisional: bool) -> None:
@@ -52,17 +50,17 @@ def boxes(ax: Axes, found: Findings) -> None:
     """The spread of each design's replications."""
     from matplotlib import cbook
 
-    places = found.order[:_MOST_NAMED]
+    places = found.order[: labels.MOST_ROWS]
     chosen = found.standing.contender[places]
     for row, place in enumerate(places):
         colour = style.BLUE if chosen[row] else style.GREY
         values = found.data.values[place]
         if found.data.summarised:
-            ax.errorbar(values.mean(), row + 1, xerr=values.std(ddof=1), color=colour, capsize=4)
+            ax.errorbar(values.mean(), row, xerr=values.std(ddof=1), color=colour, capsize=4)
         else:
-            _box(ax, row + 1, cbook.boxplot_stats(values)[0], colour)
+            _box(ax, row, cbook.boxplot_stats(values)[0], colour)
     means = [found.estimates[place].mean for place in places]
-    ax.plot(means, np.arange(len(places)) + 1, "D", color="black", markersize=4, label="mean")
+    ax.plot(means, np.arange(len(places)), "D", color="black", markersize=4, label="mean")
     if found.pair_count:
         ax.plot([], [], color=style.BLUE, linewidth=8, alpha=0.5, label="may be the best")
     _rows(ax, [found.data.names[place] for place in places])
@@ -89,8 +87,8 @@ def _whiskers(
 ) -> None:
     if not chosen.any():
         return
-    rows, (centre, low, high) = np.flatnonzero(chosen) + 1, ends[chosen].T
-    many = len(ends) > _MOST_NAMED
+    rows, (centre, low, high) = np.flatnonzero(chosen), ends[chosen].T
+    many = len(ends) > labels.MOST_ROWS
     width = min(2, 250 / len(ends))
     ax.hlines(rows, low, high, colour, linewidth=width, alpha=0.35 if many else 1)
     layer = 3 if colour == style.GREY else 4  # among many, the few that matter go on top
@@ -101,7 +99,7 @@ def _zero(ax: Axes, ends: np.ndarray) -> None:
     """Mark 0. Where hopeless designs would squeeze the race into a sliver, compress the far end."""
     ax.axvline(0, color="black", linewidth=0.8)
     sizes = abs(ends[ends[:, 0] != 0, 0])
-    near = np.quantile(sizes, 0.1) if len(sizes) > _MOST_NAMED else np.inf
+    near = np.quantile(sizes, 0.1) if len(sizes) > labels.MOST_ROWS else np.inf
     if abs(ends).max() > 50 * near:
         ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(near)))
         ax.xaxis.set_major_formatter("{x:g}")
@@ -109,12 +107,11 @@ def _zero(ax: Axes, ends: np.ndarray) -> None:
 
 def _rows(ax: Axes, names: list[Any]) -> None:
     """Put the first design on top, with names if they fit."""
-    if len(names) <= _MOST_NAMED:
-        size = "small" if len(names) > 15 else "medium"
-        ax.set_yticks(range(1, len(names) + 1), map(style.label, names), fontsize=size)
-    ax.set_ylabel("Design" if len(names) <= _MOST_NAMED else "Designs in order, best first")
-    pad = max(0.6, len(names) / 100)
-    ax.set_ylim(len(names) + pad, 1 - pad)
+    if len(names) <= labels.MOST_ROWS:
+        labels.name_rows(ax, names)
+    else:
+        pad = max(0.6, len(names) / 100)
+        ax.set(ylabel="Designs in order, best first", ylim=(len(names) - 1 + pad, -pad))
 
 
 def _part(found: Findings, shown: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from rankselect._plan.budget import Split
 from rankselect._plan.goals import Need
 from rankselect._plan.pilot import Pilot
-from rankselect._present import style
+from rankselect._present import labels, style
 from rankselect._present.text import percent
 from rankselect._stats.interval import t_quantile
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_CURVES = 6
-_MOST_BARS = 25
 
 
 def precision(ax: Axes, pilot: Pilot, need: Need) -> None:
@@ -28,9 +27,9 @@ def precision(ax: Axes, pilot: Pilot, need: Need) -> None:
     if relative:
         scales = 100 * scales / np.where(pilot.means == 0, 1, abs(pilot.means))
     last = max(1.5 * need.totals.max(), 2 * pilot.counts.max())
-    for place, colour in zip(places, style.COLOURS, strict=False):
+    names = labels.distinct(pilot.data.names[place] for place in places)
+    for place, name, colour in zip(places, names, style.COLOURS, strict=False):
         counts, total = np.geomspace(pilot.counts[place], last, 100), need.totals[place]
-        name = style.label(pilot.data.names[place])
         ax.plot(counts, scales[place] / np.sqrt(counts), color=colour, label=name)
         ax.plot(total, scales[place] / np.sqrt(total), "o", color=colour)
     ax.plot([], [], "o", color=style.GREY, label="planned")
@@ -48,13 +47,12 @@ def precision(ax: Axes, pilot: Pilot, need: Need) -> None:
 
 def allocation(ax: Axes, pilot: Pilot, need: Need) -> None:
     """The replications that each design has had, and is to get."""
-    places = _neediest(pilot, need, _MOST_BARS)
+    places = _neediest(pilot, need, labels.MOST_ROWS)
     rows, had = np.arange(len(places)), pilot.counts[places]
     ax.barh(rows, had, color=style.GREY, label="pilot")
     ax.barh(rows, need.totals[places] - had, left=had, color=style.BLUE, label="still to run")
-    names = [style.label(pilot.data.names[place]) for place in places]
-    ax.set_yticks(rows, names, fontsize="small" if len(rows) > 15 else "medium")
-    ax.set(xlabel="Replications", ylabel="Design", ylim=(len(rows) - 0.4, -0.6))
+    labels.name_rows(ax, [pilot.data.names[place] for place in places])
+    ax.set_xlabel("Replications")
     ax.set_xlim(0, 1.25 * need.totals[places].max())  # room for the legend
     ax.set_title(f"Where the replications go{_part(pilot, places)}")
     ax.legend(loc="lower right")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rankselect._present.text import listing, printable
+from rankselect._present.text import apart, listing, printable
 
 
 def called(name: str) -> str:
@@ -12,7 +12,7 @@ def called(name: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    return listing([called(name) for name in names])
+    return listing([called(name) for name in [*apart(names[:6], width=56), *names[6:]]])
 
 
 def designs(names: Sequence[str]) -> str:

@@ -72,8 +72,8 @@ def document(
 def _picture(kind: str, draw: Callable[[Axes], object]) -> str:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=style.SIZE, layout="constrained")
-    ax = figure.add_subplot()
+    figure = Figure()
+    ax = style.own_axes(figure)
     draw(ax)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150)

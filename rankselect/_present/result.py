@@ -107,6 +107,7 @@ def _draw(picture: Callable[[Axes], object], lost: set[str], ax: Axes) -> None:
     """Draw in the common style, and add to `lost` the letters that no font has."""
     style.dress(ax)
     picture(ax)
+    style.wrap(ax)
     lost |= fonts.cover(ax)
 
 

@@ -2,24 +2,45 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rankselect._present.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 BLUE, RED, GREEN = COLOURS[:3]
 GREY = "#8C8C8C"
 SIZE = (8.0, 4.5)
+_OWN = "rankselect"
 
 
 def new_axes() -> Axes:
     import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=SIZE, layout="constrained")[1]
+    return own_axes(plt.figure())
+
+
+def own_axes(figure: Figure) -> Axes:
+    """The axes of a figure that was made for one picture, and so may grow with it."""
+    figure.set(size_inches=SIZE, layout_engine="constrained", gid=_OWN)
+    return figure.add_subplot()
+
+
+def grow(ax: Axes, *, height: float) -> None:
+    """Make the figure at least `height` inches high, unless it is the user's."""
+    figure: Any = ax.figure
+    if figure.get_gid() == _OWN:
+        figure.set_figheight(max(height, figure.get_figheight()))
+
+
+def wrap(ax: Axes) -> None:
+    """Break the title and the axes' names into lines where they would leave the figure."""
+    for words in (ax.title, ax.xaxis.label, ax.yaxis.label):
+        words.set_wrap(True)
 
 
 def dress(ax: Axes) -> None:

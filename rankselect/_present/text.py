@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rankselect._present import encoding
+from rankselect._present.shorten import shortened
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,9 +58,14 @@ def printable(name: object, *, width: int = 60) -> str:
     return text if len(text) <= width else f"{text[:keep]}…{text[-keep:]}"
 
 
+def apart(names: Iterable[object], *, width: int = 60) -> list[str]:
+    """As `printable`, for names that are shown together: each keeps what tells it from the rest."""
+    return shortened([printable(name, width=sys.maxsize) for name in names], width)
+
+
 def listing(names: Sequence[object], *, most: int = 6) -> str:
     """Names in a sentence: "a, b and c", or "a, b and 9 more"."""
-    shown = [printable(name) for name in names[:most]]
+    shown = apart(names[:most])
     if len(names) > most:
         shown.append(f"{len(names) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
@@ -75,12 +82,13 @@ def cells(table: pd.DataFrame, *, width: int = 60) -> list[list[str]]:
         for j, (key, value) in enumerate(row.items()):
             within = half if key in _ESTIMATE_COLUMNS else 0.0
             kind = "mean" if key in _ESTIMATE_COLUMNS else re.sub("[_ ](low|high)$", "", str(key))
-            rows[i].append(_cell(value, within, width))
+            rows[i].append(_cell(value, within))
             if isinstance(value, float) and value and key != "p" and _PLAIN.fullmatch(rows[i][j]):
                 columns.setdefault(kind, {})[i, j] = value, within
     for column in columns.values():
         _align_decimals(rows, column)
-    return rows
+    short = [apart(column, width=width) for column in zip(*rows, strict=True)]
+    return [list(row) for row in zip(*short, strict=True)]
 
 
 def _align_decimals(
@@ -97,14 +105,14 @@ def _align_decimals(
         rows[i][j] = f"{value:,.{decimals}f}"
 
 
-def _cell(value: Any, within: float, width: int) -> str:
+def _cell(value: Any, within: float) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):
         return f"{value:,}"
     if value is None or isinstance(value, float):
         return number(value, within=within)
-    return printable(value, width=width)
+    return str(value)
 
 
 def is_numeric(table: pd.DataFrame) -> list[bool]:
@@ -118,7 +126,7 @@ def _padded(cell: str, width: int, numeric: bool) -> str:
 
 def grid(table: pd.DataFrame, *, most: int = 20) -> str:
     """The first `most` rows in aligned columns."""
-    rows = [[printable(column) for column in table.columns], *cells(table.head(most))]
+    rows = [apart(table.columns), *cells(table.head(most))]
     rows = [[encoding.legible(cell) for cell in row] for row in rows]
     widths = [max(map(encoding.columns, column)) for column in zip(*rows, strict=True)]
     numeric = is_numeric(table)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rankselect._present import style
+from rankselect._present import labels, style
 from rankselect._present.text import percent
 from rankselect._search.findings import Findings
 
@@ -17,6 +17,6 @@ def intervals(found: Findings, ax: Axes) -> None:
     colours = [style.BLUE] + [style.GREY] * (len(table) - 1)
     ax.hlines(table.index, table["low"], table["high"], colors=colours, linewidth=2)
     ax.scatter(table["mean"], table.index, c=colours)
-    ax.set_yticks(table.index, [style.label(name) for name in table["design"]])
-    ax.set(ylim=(len(table) - 0.5, -0.5), xlabel=found.objective.capitalize())
+    labels.name_rows(ax, table["design"])
+    ax.set_xlabel(found.objective.capitalize())
     ax.set_title(f"Finalists on fresh streams, with {percent(found.confidence)} intervals")

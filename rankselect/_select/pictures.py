@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rankselect._present import style
+from rankselect._present import labels, style
 from rankselect._present.text import percent
 from rankselect._select.findings import Findings
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_NAMED = 25
 _STEPS = 2000
 
 
@@ -24,7 +23,7 @@ def kinds(found: Findings) -> dict[str, Callable[[Findings, Axes], None]]:
 
 
 def means(found: Findings, ax: Axes) -> None:
-    rows, top = found.table.head(_NAMED), len(found.outcome.selected)
+    rows, top = found.table.head(labels.MOST_ROWS), len(found.outcome.selected)
     for part, colour, marker, name in [
         (rows[:top], style.BLUE, "D", "selected"),
         (rows[top:], style.GREY, "o", "others"),
@@ -34,7 +33,7 @@ def means(found: Findings, ax: Axes) -> None:
             ax.errorbar(
                 part["mean"], part.index, xerr=np.abs(arms), fmt=marker, color=colour, label=name
             )
-    _name_rows(ax, rows)
+    _name_rows(ax, found, len(rows))
     size = len(found.table)
     shown = f", the leading {len(rows)} of {size:,}" if size > len(rows) else ""
     ax.set_title(f"Means with approximate {percent(found.goal.confidence)} intervals{shown}")
@@ -47,13 +46,13 @@ def budget(found: Findings, ax: Axes) -> None:
     table, top = found.table, len(found.outcome.selected)
     ax.set_title(f"Where the {found.samples.spent:,} replications went")
     even = found.samples.spent / len(table)
-    if len(table) <= _NAMED:
+    if len(table) <= labels.MOST_ROWS:
         colours = np.where(table.index < top, style.BLUE, style.GREY)
         ax.bar_label(ax.barh(table.index, table["n"], color=colours), fmt="{:,.0f}", padding=3)
         ax.axvline(even, color=style.RED, linestyle="--", label="an equal share", zorder=0.9)
         ax.set_xlabel("Replications")
         ax.margins(x=0.1)
-        _name_rows(ax, table)
+        _name_rows(ax, found, len(table))
     else:
         _budget_by_rank(ax, table, top)
         ax.axhline(even, color=style.RED, linestyle="--", label="an equal share")
@@ -72,7 +71,7 @@ def _budget_by_rank(ax: Axes, table: pd.DataFrame, top: int) -> None:
     ax.xaxis.set_major_formatter("{x:,.0f}")
 
 
-def _name_rows(ax: Axes, rows: pd.DataFrame) -> None:
-    ax.set_yticks(rows.index, [style.label(name) for name in rows["design"]])
-    ax.set(ylim=(len(rows) - 0.4, -0.6), ylabel="Design")
-    ax.grid(axis="y", visible=False)
+def _name_rows(ax: Axes, found: Findings, count: int) -> None:
+    places, designs = found.order[:count].tolist(), found.designs
+    names = [designs.names[place] for place in places]
+    labels.name_rows(ax, names, labels.rows_of(designs.factors, places))

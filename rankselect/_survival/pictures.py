@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rankselect._present import labels
 from rankselect._present.style import COLOURS, GREY, label
 from rankselect._present.text import number, percent, plural
 from rankselect._survival.analysis import Analysis
@@ -23,9 +24,10 @@ _MOST_TICKS = 60
 def curves(ax: Axes, analysis: Analysis, value_name: str) -> None:
     start = _start(analysis.curves)
     named, rest = analysis.order[:_NAMED], analysis.order[_NAMED:]
+    names = labels.distinct(analysis.names[design] for design in named)
     for place, design in enumerate(named):
         curve, colour = analysis.curves[design], COLOURS[place]
-        _draw(ax, curve, start, colour, label(analysis.names[design]), _DASHES[place % 3])
+        _draw(ax, curve, start, colour, names[place], _DASHES[place % 3])
         if len(named) <= 3 or place == 0:
             _shade(ax, curve, start, colour, analysis.alpha)
     if rest:

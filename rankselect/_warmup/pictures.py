@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rankselect._present import style
+from rankselect._present import labels, style
 from rankselect._present.text import number, plural
 
 if TYPE_CHECKING:
@@ -56,8 +56,9 @@ def _one_design(ax: Axes, found: Finding, cut: float) -> None:
 
 
 def _named_designs(ax: Axes, findings: Sequence[Finding], cut: float) -> None:
-    for found, colour in zip(findings, style.COLOURS, strict=False):
-        name = style.label(found.design, width=22) + " (not steady)" * (found.mean is None)
+    names = labels.distinct((found.design for found in findings), width=22)
+    for found, short, colour in zip(findings, names, style.COLOURS, strict=False):
+        name = short + " (not steady)" * (found.mean is None)
         dashes = "-" if found.mean else "--"
         ax.plot(found.curve.smooth_positions, found.curve.smooth, dashes, color=colour, label=name)
         _mean(ax, found, cut, colour)
