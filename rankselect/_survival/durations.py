@@ -43,7 +43,7 @@ def load_durations(
         raise InputError("Give just one of --event, --censored (or --uncensored) and --limit.")
     limit = None if limit is None else _checks.positive(limit, "limit")
     table = _without_infinity(as_table(data))
-    censoring.refuse_intervals(table)
+    censoring.refuse_intervals(table, columns["value"])
     given = censored if event is None else event
     if given is None or isinstance(given, bool):
         if given is not None and given is not (event is not None):

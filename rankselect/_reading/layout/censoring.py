@@ -28,7 +28,7 @@ STOPPED |= {"survived", "not failed", "unfailed"}
 _VAGUE = {"cens", "censor", "censoring", "status", "state", "flag", "delta", "outcome"}
 _TELLING = ENDED | DONE | BROKEN | STOPPED
 _NO_CAUSE = STOPPED | {"-", "--", "none", "na", "n/a", "ok"}
-_ENTRY = {"entry", "enter", "entered", "truncation", "truncated", "trunc", "tstart", "start"}
+_ENTRY = {"entry", "enter", "entered", "truncation", "truncated", "trunc", "tstart"}
 _LOWER, _UPPER = (
     {"lower", "left", "low", "lo", "l", "from"},
     {"upper", "right", "high", "hi", "r", "to"},
@@ -100,7 +100,7 @@ def _stops(table: Table, name: str) -> bool:
     return bool(words & STOPPED or words & (NO if title == "finished" else YES))
 
 
-def refuse_intervals(table: Table) -> None:
+def refuse_intervals(table: Table, value: object) -> None:
     """Refuse durations of which only bounds are known."""
     kinds = {"interval", "interval censored", "left censored"}
     said = [n for n, c in table.cells.items() if not c.is_numeric and few_words(table, n) & kinds]
@@ -113,6 +113,9 @@ def refuse_intervals(table: Table) -> None:
         if names.letters(low) - _LOWER == names.letters(high) - _UPPER and low != high
         if not (table.cells[low].numbers > table.cells[high].numbers).any()
     ]
+    # Beside a column of durations, a pair of bounds is of something else.
+    chosen = [name for name in numeric if fold(name) == fold(str(value))]
+    bounds = [pair for pair in bounds if set(chosen) <= set(pair)]
     if found := said or (bounds and bounds[0]):
         raise InputError(
             f"{table.source} has interval censoring, to judge by {quoted(found)}: a duration is "
@@ -130,7 +133,7 @@ def _refuse_delayed_entry(ledger: Ledger, value: str) -> None:
             continue
         varied = table.cells[name].distinct > 2
         pair = own ^ other <= {"in", "out", "from", "to"} or other & {"exit", "stop", "tstop"}
-        if own & _ENTRY or (varied and pair):
+        if own & _ENTRY or (varied and (pair or "start" in own)):
             raise InputError(
                 f"{table.source} has delayed entry, to judge by {name!r}: each row was watched "
                 "only from then on. That is not handled, and ignoring it would overstate "

@@ -1,10 +1,6 @@
-"""Which columns tell the designs apart, and which only the rows of one run."""
+"""Which columns tell the designs apart."""
 
 from __future__ import annotations
-
-import re
-import shlex
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,11 +8,10 @@ from rankselect._errors import InputError
 from rankselect._reading import names
 from rankselect._reading.column import Column, combine, first_rows
 from rankselect._reading.layout import clock, patterns
-from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
+from rankselect._reading.layout.ledger import Ledger, design_flags, is_bookkeeping, outputs
 from rankselect._reading.layout.patterns import Crossing, determines, is_grouping, is_key, size
+from rankselect._reading.layout.within import MANY, SEVERAL, are_whole_runs, find_within, steps_of
 from rankselect._reading.table import quoted
-
-_SEVERAL, _MANY = 8, 20  # levels: fewer are hardly steps or entities, and more seldom settings
 
 
 def find_named(ledger: Ledger) -> None:
@@ -60,7 +55,7 @@ def find_others(ledger: Ledger) -> None:
     series, label = ledger.asked.rows == "series", ledger.one("replication")
     if series or len(ledger.free) + len(ledger.all("value")) > 1:
         if not ledger.has_single_rows():
-            _find_within(ledger)
+            find_within(ledger)
         if not ledger.settled and not ledger.named_by:
             _find_text(ledger)
         if series:
@@ -74,57 +69,6 @@ def find_others(ledger: Ledger) -> None:
     if not ledger.settled and not ledger.named_by:
         lone = [n for n, cells in ledger.free.items() if names.is_design(n) and cells.distinct == 1]
         ledger.give("design", *[name for name in lone if _holds_labels(ledger, name)][:1])
-
-
-def _find_within(ledger: Ledger) -> None:
-    """The labels that a run has once for each of its many rows."""
-    series, label = ledger.asked.rows == "series", ledger.one("replication")
-    for name, cells in ledger.free.items():
-        if names.is_design(name) or names.is_replication(name) or not patterns.repeats(cells):
-            continue
-        if ledger.run_id and determines(ledger.runs(), cells.codes):
-            continue
-        several = cells.distinct >= _SEVERAL or bool(ledger.run_id)
-        if not cells.is_numeric:
-            if several and _labels_entities(ledger, name):
-                ledger.give("entity", name)
-        elif not label or (series and not ledger.run_id) or ledger.table.outputs == (name,):
-            continue
-        elif names.is_entity(name) or names.is_counter(name):
-            if several and patterns.is_whole(cells) and not series:
-                ledger.give("entity", name)
-        elif names.is_clock(name) or names.is_step(name) or (several and names.is_period(name)):
-            crossed = Crossing.of(cells.codes, ledger.labels()).filled >= patterns.NEARLY_FULL
-            if not series and not ledger.one("time") and (crossed or ledger.run_id):
-                ledger.give("time", name)
-
-
-def _labels_entities(ledger: Ledger, name: str) -> bool:
-    """Whether labels such as ``caller17`` are of the things that pass through a run."""
-    cells = ledger.table.cells[name]
-    stems = {re.sub(r"[\W_]*\d+$", "", text) for text in cells.names()[:1000]}
-    numbered = 4 * len(stems) <= min(cells.distinct, 1000)
-    if numbered and (names.is_entity(name) or any(map(names.is_entity, stems))):
-        return True
-    if ledger.settled and not clock.of_events(ledger):
-        return False
-    if cells.distinct < _MANY or not ledger.one("replication") or any(map(names.is_design, stems)):
-        return False
-    if clock.of_events(ledger):
-        return True
-    if not numbered and not ledger.named_by:
-        return False
-    # Designs differ in the same way in every replication, and entities hardly do.
-    designs, runs = ledger.codes(), ledger.runs()
-    apart = (v - patterns.means(np.nan_to_num(v), runs)[runs] for v in ledger.results())
-    if any(patterns.effect(values, designs, cells.codes)[1] < 1e-4 for values in apart):
-        return False
-    worded = bool(ledger.named_by) or min(map(len, stems)) > 3  # unlike s12 or cfg7
-    taken, other = "designs", "entities in a run, give --no-design"
-    if worded:
-        taken, other = "entities", f"designs, give {design_flags([*ledger.named_by, name])}"
-    ledger.notes.append(f"The labels in {name!r} were taken for {taken}. If they are {other}.")
-    return worded
 
 
 def _find_text(ledger: Ledger) -> None:
@@ -155,24 +99,6 @@ def _changes_in_run(ledger: Ledger, name: str, runs: np.ndarray) -> bool:
     if names.is_station(name) or determines(runs, codes):
         return False
     return bool(ledger.run_id) or (not is_key(runs, codes) and are_whole_runs(ledger, runs))
-
-
-def are_whole_runs(ledger: Ledger, runs: np.ndarray) -> bool:
-    """Whether each group of rows is one run: no step or entity comes twice, no clock restarts."""
-    if (within := steps_of(ledger)) and is_key(runs, *within):
-        return True
-    time = ledger.one("time") or clock.of_events(ledger)
-    return time is not None and clock.only_advances(ledger.table, time, runs)
-
-
-def steps_of(ledger: Ledger) -> list[np.ndarray]:
-    """The codes of the steps and entities that the runs share."""
-    found = [ledger.table.cells[n] for n in (*ledger.all("time"), *ledger.all("entity"))]
-    label = ledger.one("replication")
-    shared = [cells.codes for cells in found if patterns.repeats(cells)]
-    return [
-        c for c in shared if not label or patterns.combinations(c, ledger.labels()) >= 1.5 * size(c)
-    ]
 
 
 def _find_crossed(ledger: Ledger) -> None:
@@ -269,14 +195,15 @@ def _naming(
 def _is_setting(ledger: Ledger, name: str, chosen: list[str]) -> bool:
     """Whether a crossed column is a setting, or numbers the rows of a run. Doubt is an error."""
     cells = ledger.table.cells[name]
-    within = names.is_period(name) or names.is_entity(name) or names.is_counter(name)
+    kinds = (names.is_clock, names.is_period, names.is_entity, names.is_counter)
+    within = any(called(name) for called in kinds)
     numbering = patterns.is_numbering(cells)
-    long = cells.is_numeric and cells.distinct >= (_SEVERAL if numbering else _MANY)
+    long = cells.is_numeric and cells.distinct >= (SEVERAL if numbering else MANY)
     within |= numbering and names.is_test_case(str(ledger.one("replication")))
     others = [*ledger.named_by, *(other for other in chosen if other != name)]
     if others and not cells.is_numeric and not names.is_design(name):
         _refuse_unlike(ledger, name, others)
-    if (names.is_setting(name) and not names.is_period(name)) or not (within or long):
+    if (names.is_setting(name) and not names.is_clock(name)) or not (within or long):
         return True
     if numbering and long and clock.of_events(ledger) and ledger.asked.rows != "series":
         ledger.give("entity", name)
@@ -295,12 +222,12 @@ def _refuse_unlike(ledger: Ledger, name: str, others: list[str]) -> None:
     if len(found) > 1 or not found or names.measures_in(found[0]):
         return
     numbers, cells = table.cells[found[0]].numbers, table.cells[name]
-    if patterns.effect(numbers, ledger.codes(), cells.codes)[0] > 0.9:
+    sizes = patterns.means(np.abs(np.nan_to_num(numbers)), cells.codes)
+    if (
+        sizes.max() > 2 * sizes.min()
+        and patterns.effect(numbers, ledger.codes(), cells.codes)[0] > 0.9
+    ):
         raise InputError(
             f"In {table.source}, {name!r} may name outputs: {quoted(cells.names())}. If so, choose "
             f"one with --value NAME. If it is a setting, give {design_flags([*others, name])}."
         )
-
-
-def design_flags(design: Sequence[str]) -> str:
-    return " ".join(f"--design {shlex.quote(name)}" for name in design) or "--no-design"

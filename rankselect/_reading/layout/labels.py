@@ -1,18 +1,20 @@
-"""Whether the designs' names are as their owner meant them."""
+"""The designs' names and levels, and whether they are as their owner meant them."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.text import listing, plural
-from rankselect._reading import spelling
-from rankselect._reading.column import combine, first_rows
+from rankselect._reading import names, spelling
+from rankselect._reading.column import Column, combine, first_rows
 from rankselect._reading.layout.ledger import Ledger
+from rankselect._reading.layout.patterns import combinations
 from rankselect._reading.table import quoted
 
 
@@ -84,3 +86,27 @@ def shared_name_note(shared: list[str]) -> str:
         f"More than one file has {listing(shared)}. Each file's was kept as a separate design; "
         "if they are replications of the same design, give --pool."
     )
+
+
+def factors_at(ledger: Ledger, rows: np.ndarray) -> dict[str, tuple[Any, ...]]:
+    """Each factor's level in these rows. A mere name is none where others describe the design."""
+    table = ledger.table
+    naming, described = ledger.all("design"), ledger.all("factor")
+    cells = {n: table.cells[n].take(rows) for n in table.columns if n in naming + described}
+    bare = len(naming) == 1 and (names.is_design(naming[0]) or table.hints)
+    if bare and described and 2 * combinations(*(cells[n].codes for n in described)) > len(rows):
+        del cells[naming[0]]
+    return {name: _levels(column) for name, column in cells.items() if column.distinct > 1}
+
+
+def _levels(cells: Column) -> tuple[Any, ...]:
+    """Whole numbers, other numbers, truth values or text; None for an empty cell."""
+    texts, numbers = cells.names(), cells.numbers[first_rows(cells.codes)]
+    levels: list[Any] = [text or None for text in texts]
+    known = numbers[[bool(text) for text in texts]]
+    if {text.casefold() for text in texts} <= {"true", "false"}:
+        levels = [bool(number) for number in numbers]
+    elif not np.isnan(known).any() and len(set(known)) == len(known):
+        kind = int if np.isfinite(known).all() and not (known % 1).any() else float
+        levels = [kind(x) if text else None for text, x in zip(texts, numbers, strict=True)]
+    return tuple(levels[code] for code in cells.codes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -168,3 +169,7 @@ def design_columns(table: Table, given: Any) -> list[str]:
         if "," not in str(given):
             raise
     return design_columns(table, str(given).split(","))
+
+
+def design_flags(design: Sequence[str]) -> str:
+    return " ".join(f"--design {shlex.quote(name)}" for name in design) or "--no-design"

@@ -9,8 +9,8 @@ import numpy as np
 from rankselect._errors import InputError
 from rankselect._reading import names
 from rankselect._reading.column import Column, first_rows
-from rankselect._reading.layout import censoring, clock, factors, labels, patterns
-from rankselect._reading.layout.ledger import Ledger, is_bookkeeping
+from rankselect._reading.layout import censoring, clock, labels, patterns, within
+from rankselect._reading.layout.ledger import Ledger, design_flags, is_bookkeeping
 from rankselect._reading.layout.patterns import determines, is_grouping, is_key, size
 from rankselect._reading.table import quoted
 
@@ -48,14 +48,14 @@ def _splits(ledger: Ledger) -> list[str]:
         verdicts |= dict.fromkeys(_grid(ledger, list(verdicts), runs), "stop")
     found = [name for name, verdict in verdicts.items() if verdict]
     fact = f"In {table.source}, rows of the same design differ in {quoted(found)}"
-    apart = factors.design_flags([*ledger.named_by, *found[:1]])
+    apart = design_flags([*ledger.named_by, *found[:1]])
     if "stop" in verdicts.values() and not ledger.settled:
         each = "with a --design for each" if found[1:] else f"as in {apart}"
         labelled = "" if label else ", and any that labels the replications with --replication"
         raise InputError(
             f"{fact}. Name every column that tells the designs apart, {each}{labelled}. Or keep "
             f"one value with --where, or take the rows together: "
-            f"{factors.design_flags(ledger.named_by)}."
+            f"{design_flags(ledger.named_by)}."
         )
     if found:
         return [f"{fact}, and were taken together. To keep them apart, add a --design for each."]
@@ -88,7 +88,7 @@ def _rows(ledger: Ledger) -> list[str]:
             f"Each row of {source} is one {entity!r}, and was taken for a replication. Rows of one "
             "run are not independent: name the runs with --replication, or use warmup."
         ]
-    if time and label and not entity and not factors.steps_of(ledger):
+    if time and label and not entity and not within.steps_of(ledger):
         return [
             f"The rows of a run come at uneven times in {time!r}, and were averaged alike. If the "
             "value holds a while, like a queue's length, use warmup, which weights it by time."
@@ -116,7 +116,7 @@ def _refuse_lone_iteration(ledger: Ledger) -> None:
         raise InputError(
             f"In {ledger.table.source}, {lone[0]!r} never changes, so each {label!r} seems to be "
             "another set of parameters, run once. Name their columns with --design or, if the "
-            f"runs are replications, give {factors.design_flags(ledger.named_by)}."
+            f"runs are replications, give {design_flags(ledger.named_by)}."
         )
 
 
@@ -145,7 +145,7 @@ def _within_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     cells, series = ledger.table.cells[name], ledger.asked.rows == "series"
     if names.is_replication(name):
         return None
-    whole = bool(ledger.run_id) or factors.are_whole_runs(ledger, runs)
+    whole = bool(ledger.run_id) or within.are_whole_runs(ledger, runs)
     if not cells.is_numeric:
         if whole and ledger.all("entity") and not names.is_station(name):
             return None

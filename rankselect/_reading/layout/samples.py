@@ -11,11 +11,10 @@ import numpy as np
 
 from rankselect._errors import InputError, suggest
 from rankselect._present.text import listing, plural
-from rankselect._reading import limits, names
-from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading import limits
 from rankselect._reading.layout import leftovers, roles, wide
+from rankselect._reading.layout.labels import factors_at
 from rankselect._reading.layout.ledger import Asked, Ledger
-from rankselect._reading.layout.patterns import size
 from rankselect._reading.layout.shape import reshape
 from rankselect._reading.read import as_table
 from rankselect._reading.table import ENDLESS_ADVICE, Table, quoted
@@ -179,7 +178,7 @@ class LongTable:
             notes,
             maximized=value == table.maximized,
             reading=ledger.line(len(kept)),
-            factors=self._factors(np.array([rows[name][0] for name in kept])),
+            factors=factors_at(ledger, np.array([rows[name][0] for name in kept])),
             outputs=self.outputs,
             rows=tuple(rows[name] for name in kept),
             summarised=table.summarised,
@@ -226,33 +225,6 @@ class LongTable:
         ends = np.cumsum(np.bincount(small, minlength=len(self.names)))[:-1]
         pieces = np.split(rows[np.argsort(small, kind="stable")], ends)
         return dict(zip(self.names, pieces, strict=True))
-
-    def _factors(self, rows: np.ndarray) -> dict[str, tuple[Any, ...]]:
-        """A column that only names the designs is no factor where others describe them."""
-        ledger, table = self.ledger, self.ledger.table
-        naming, described = ledger.all("design"), ledger.all("factor")
-        cells = {n: table.cells[n].take(rows) for n in table.columns if n in naming + described}
-        bare = len(naming) == 1 and (names.is_design(naming[0]) or table.hints)
-        if (
-            bare
-            and described
-            and 2 * size(combine(*(cells[n].codes for n in described))) > len(rows)
-        ):
-            del cells[naming[0]]
-        return {name: _levels(column) for name, column in cells.items() if column.distinct > 1}
-
-
-def _levels(cells: Column) -> tuple[Any, ...]:
-    """Whole numbers, other numbers, truth values or text; None for an empty cell."""
-    texts, numbers = cells.names(), cells.numbers[first_rows(cells.codes)]
-    levels: list[Any] = [text or None for text in texts]
-    known = numbers[[bool(text) for text in texts]]
-    if {text.casefold() for text in texts} <= {"true", "false"}:
-        levels = [bool(number) for number in numbers]
-    elif not np.isnan(known).any() and len(set(known)) == len(known):
-        kind = int if np.isfinite(known).all() and not (known % 1).any() else float
-        levels = [kind(x) if text else None for text, x in zip(texts, numbers, strict=True)]
-    return tuple(levels[code] for code in cells.codes)
 
 
 def _counts(table: Table, name: str, rows: np.ndarray) -> np.ndarray:

@@ -111,12 +111,11 @@ def _names_outputs(table: Table, name: str, value: str) -> bool:
     if _ANY_NAME.fullmatch(title) and _is_bare(value) and any(map(names.is_design, table.columns)):
         return True
     heard = [names.measures_in(t) | (_MEASURES & set(names.words(t))) for t in cells.names()]
-    if len(set(filter(None, heard))) > 1 and 2 * sum(map(bool, heard)) >= len(heard):
-        return True
     if not any(heard):
         return False
+    several = len(set(filter(None, heard))) > 1 and 2 * sum(map(bool, heard)) >= len(heard)
     sizes = pd.Series(np.abs(table.cells[value].numbers)).groupby(cells.codes).median()
-    return bool(sizes.max() > 20 * sizes.min() > 0)
+    return bool((several and all(heard)) or sizes.max() > (2 if several else 20) * sizes.min() > 0)
 
 
 def _titles(table: Table, kinds: list[str]) -> tuple[np.ndarray, list[str]]:
