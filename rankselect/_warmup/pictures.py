@@ -84,7 +84,20 @@ def _many_designs(ax: Axes, findings: Sequence[Finding]) -> None:
             alpha = max(0.1, min(0.9, 15 / len(curves)))
             ax.add_collection(LineCollection(lines, colors=colour, linewidths=0.7, alpha=alpha))
             ax.plot([], [], color=colour, label=f"{name}: {plural(len(curves), 'design')}")
+    _means_aside(ax, findings)
     ax.autoscale_view()
+
+
+def _means_aside(ax: Axes, findings: Sequence[Finding]) -> None:
+    """Bands for so many designs would hide one another, so the intervals stand after the runs."""
+    estimates = [found.mean.estimate for found in findings if found.mean]
+    if not estimates:
+        return
+    low, mean, high = np.array(sorted((e.low, e.mean, e.high) for e in estimates)).T
+    ends = np.concatenate([found.curve.positions for found in findings])
+    places = ends.max() + np.ptp(ends) * np.linspace(0.03, 0.15, len(mean))
+    ax.vlines(places, low, high, color="black", lw=0.6)
+    ax.plot(places, mean, ".", color="black", ms=3, label="means, with their intervals")
 
 
 def _shade_dropped(ax: Axes, findings: Sequence[Finding], cut: float) -> None:
