@@ -22,6 +22,8 @@ class Shape(NamedTuple):
     below: np.ndarray
     lumpy: np.ndarray
     """Whether at least half of the values repeat the one before."""
+    bulk: np.ndarray = np.zeros(0)
+    """The spread of the values on the side of the mean away from the longer tail, if known."""
 
     @classmethod
     def of(cls, samples: Sequence[np.ndarray], rounding: np.ndarray | float = 0.0) -> Self:
@@ -54,13 +56,23 @@ class Shape(NamedTuple):
         skews = np.add.reduceat(powers, firsts) * np.sqrt(counts) / (squares + ~varies) ** 1.5
         variances = squares * span**2 / np.maximum(counts - 1, 1)
         above, below = varies * (highs - means), varies * (means - lows)
-        return cls(counts, means, variances, skews, above, below, lumpy)
+        bulk = span * _bulk(values, np.where(skews < 0, -1.0, 1.0).repeat(counts), firsts)
+        return cls(counts, means, variances, skews, above, below, lumpy, bulk)
 
     def take(self, which: np.ndarray | slice) -> Self:
-        return type(self)(*(column[which] for column in self))
+        return type(self)(*(column[which] if len(column) else column for column in self))
 
     def mirrored(self) -> Self:
         """The shape of the negated samples."""
         return self._replace(
             means=-self.means, skews=-self.skews, above=self.below, below=self.above
         )
+
+
+def _bulk(centred: np.ndarray, towards: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+    """Scaled to be the standard deviation of normal values; 0 if it is no more than rounding."""
+    near = np.minimum(centred * towards, 0)
+    counts = np.maximum(np.add.reduceat(near < 0, firsts, dtype=np.int64), 1)
+    sums, squares = np.add.reduceat(near, firsts), np.add.reduceat(near * near, firsts)
+    variances = (squares - sums**2 / counts) / np.maximum(counts - 1, 1) / (1 - 2 / np.pi)
+    return np.sqrt(np.where(variances > 1e-14, variances, 0.0))

@@ -25,6 +25,7 @@ LEAST_PILOT = 10
 """A smaller pilot cannot show its shape, and is taken to be as skewed as the exponential."""
 FALSE_ALARMS = 0.005
 """The chance that normal, independent values show a symptom in one test over all the samples."""
+_GROSS = 20  # spreads of the bulk: beyond where an exponential tail reaches in a thousand values
 _SHARED_ALARMS = 0.015  # shared skew is one test, and the one that most often tells
 
 
@@ -54,8 +55,9 @@ def skew_sizes(
 def outlier_sizes(shape: Shape) -> np.ndarray:
     """The largest outlier of any sample, for each sample that has shown nothing like it.
 
-    An outlier is a largest value that fails Grubbs's test. A quieter sample borrows it in
-    proportion to its own spread.
+    An outlier is a largest value that fails Grubbs's test or, as several outliers hide each other
+    from that, lies grossly far from the bulk. A quieter sample borrows it in proportion to its own
+    spread.
     """
     n, above = shape.counts, shape.above
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -64,6 +66,11 @@ def outlier_sizes(shape: Shape) -> np.ndarray:
     tail = FALSE_ALARMS / n.sum()
     found = np.flatnonzero((n > 3) & (scores > -ndtri(tail)))
     found = found[scores[found] > t_quantile(n[found] - 2, tail)]
+    bulk = shape.bulk if len(shape.bulk) else np.zeros(len(n))
+    gross = np.flatnonzero((n > 3) & (bulk > 0) & (above > _GROSS * bulk))
+    gross = gross[above[gross] > bulk[gross] * t_quantile(n[gross] / 2 - 1, tail)]
+    scores[gross] = np.maximum(scores[gross], above[gross] / bulk[gross])
+    found = np.union1d(found, gross)
     if not len(found):
         return np.zeros(len(n))
     sizes = np.full(len(n), above[found].max())

@@ -48,6 +48,12 @@ def test_a_disaster_in_one_design_puts_another_in_doubt_but_not_a_far_lead(rng):
     assert exposure.doubt(50.0, 0.025) is None
 
 
+def test_several_disasters_do_not_hide_each_other(rng):
+    samples = list(rng.normal(size=(3, 30)))
+    samples[2][[3, 7, 20]] += 150
+    assert Evidence.of(samples).below([1], base=0).doubt(2.0, 0.025).kind == "outlier"
+
+
 def test_a_difference_that_never_varied_is_doubted_until_it_has_been_tried_enough(rng):
     def doubt(n):
         matrix = rng.normal(size=n) + np.array([[0.0], [2.0]])
