@@ -1,7 +1,7 @@
 """The flow shop's methods against the best known makespans, and against each other.
 
 Every search runs on one core and its limit is in processor time, so the methods get equal work and
-other programs do not disturb them. The gaps take 7 minutes, the duels 7 and the paper's cases 1.
+other programs do not disturb them. The gaps take 7 minutes, the duels 5 and the paper's cases 1.
 """
 
 import argparse
@@ -73,9 +73,9 @@ def main():
         )
     if "duels" in options.parts:
         table(
-            f"Expected makespan above the best known fixed one, in {scale / 20:g} of that time",
+            f"Expected makespan above the best known fixed one, in {scale / 30:.3g} of that time",
             ["k", "sim-esp", "default", "difference, in points", "default lower on"],
-            duels(numbers, scale / 20),
+            duels(numbers, scale / 30),
         )
     if "cases" in options.parts:
         header = ["instance", "default, three seeds", "the paper"]

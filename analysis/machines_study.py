@@ -17,6 +17,7 @@ from rankselect_solvers import machines
 from rankselect_solvers.machines import pso_sa
 
 DISTRIBUTIONS = ("normal", "uniform", "exponential")
+CASES = [(20, 4, "normal"), (100, 10, "normal"), (100, 10, "uniform")]
 
 
 def costs(model: machines.Model, method: str, millions: list[int]) -> str:
@@ -24,13 +25,14 @@ def costs(model: machines.Model, method: str, millions: list[int]) -> str:
     return ", ".join(f"{solution.estimate.mean:,.0f}" for solution in found)
 
 
-def row(distribution: str, size: list[int], millions: list[int]) -> list[str]:
-    seed = [*size, DISTRIBUTIONS.index(distribution)]
-    model = machines.generate(*size, distribution=distribution, rng=seed)
+def row(jobs: int, count: int, distribution: str, millions: list[int]) -> list[str]:
+    seed = [jobs, count, DISTRIBUTIONS.index(distribution)]
+    model = machines.generate(jobs, count, distribution=distribution, rng=seed)
     with mock.patch.object(pso_sa._Swarm, "anneal", lambda _, best, __: best):
         swarm_alone = costs(model, "pso-sa", millions[:1])
     theirs = [costs(model, method, millions) for method in ("tsa", "pso-sa")]
-    return [distribution, costs(model, "default", millions[:2]), *theirs, swarm_alone]
+    name = f"{jobs} × {count}, {distribution}"
+    return [name, costs(model, "default", millions[:2]), *theirs, swarm_alone]
 
 
 def large_run(seconds: float) -> list[object]:
@@ -48,15 +50,15 @@ def large_run(seconds: float) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--parts", nargs="+", default=["budgets", "large"])
-    parser.add_argument("--size", type=int, nargs=2, default=[100, 10], help="jobs and machines")
+    parser.add_argument("--cases", type=int, default=len(CASES), help="use only the first few")
     parser.add_argument("--millions", type=int, nargs="+", default=[4, 16, 64], help="the budgets")
     parser.add_argument("--seconds", type=float, default=26, help="of the large search")
     options = parser.parse_args()
     if "budgets" in options.parts:
         table(
-            f"Expected cost of {options.size} after {options.millions} million replications",
-            ["times", "default", "tsa", "pso-sa", "pso-sa without annealing"],
-            (row(name, options.size, options.millions) for name in DISTRIBUTIONS),
+            f"Expected cost after {options.millions} million replications",
+            ["jobs × machines", "default", "tsa", "pso-sa", "pso-sa without annealing"],
+            (row(*case, options.millions) for case in CASES[: options.cases]),
         )
     if "large" in options.parts:
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
