@@ -123,9 +123,10 @@ class BaseSolution(Result):
         return {**{name: getattr(self, name) for name in names}, "stopped": self._search.stopped}
 
     def _notes(self) -> list[str]:
-        level, n = percent(self._search.confidence), self.estimate.n
+        n, level = self.estimate.n, percent(self._search.confidence)
+        interval = "estimate" if self.provisional else f"{level} interval"
         if self.method == GIVEN:
-            basis = f" Its {level} interval comes from {plural(n, 'replication')}."
+            basis = f" Its {interval} comes from {plural(n, 'replication')}."
             return [
                 f"The plan is as given.{basis if self.estimate.half_width else ''} "
                 "To see what a search gains on it, add --improve (in Python, solve's plan=)."
@@ -136,7 +137,7 @@ class BaseSolution(Result):
         if not self.estimate.half_width:
             return [effort]
         return [
-            f"{effort} The {level} interval comes from {plural(n, 'fresh replication')} that "
+            f"{effort} The {interval} comes from {plural(n, 'fresh replication')} that "
             "played no part in the choice."
         ]
 

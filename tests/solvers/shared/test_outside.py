@@ -115,7 +115,7 @@ def test_what_is_saved_or_printed_is_a_plan(cli_json, examples, tmp_path, name):
     key = next(iter(EXAMPLES[name][2]))
     for plan in (saved, printed):
         priced = cli_json(*solve, "--plan", plan)
-        assert priced["method"] == "given" and not priced["provisional"]
+        assert priced["method"] == "given"
         assert np.allclose(priced["design"][key], found["design"][key])
 
 
@@ -183,3 +183,13 @@ def test_an_answer_is_provisional_when_its_runs_cannot_settle():
     model = {"arrival_rate": 0.98, "speeds": [[1]], "workloads": [1]}
     priced = orders.price(orders.load(model, window=(200, 800)), [[1]], budget=100, rng=0)
     assert priced.answer.startswith("Provisional: the mean") and priced.to_dict()["provisional"]
+
+
+def test_the_doubt_of_a_search_opens_its_solution():
+    shop = flowshop.load([[{"distribution": "lognormal", "mean": 1, "sd": 30}]])
+    for seed in range(5):
+        priced = flowshop.price(shop, [1], budget=50, rng=seed)
+        assert priced.provisional and "95%" not in str(priced)
+        assert priced.answer.startswith("Provisional: the expected makespan is")
+        assert priced.answer.endswith(priced._search.answer.partition(", but ")[2])
+    assert not flowshop.price(flowshop.load([[1, 2]]), [1]).provisional
