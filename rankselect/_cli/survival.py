@@ -15,6 +15,8 @@ from rankselect._cli.reading import column_options, table_argument
 @click.option("--censored", metavar="COL[=VALUE]", help="Flag in which 1 means it had not ended.")
 @click.option("--limit", type=float, metavar="T", help="Durations of T or more were stopped at T.")
 @click.option("--uncensored", is_flag=True, help="Every duration is complete: use no flag.")
+@click.option("--count", metavar="COL", help="For how many units each row stands.")
+@click.option("--no-count", is_flag=True, help="Each row is one unit.")
 @click.option("--deadline", type=float, metavar="T", help="Rank by the chance of finishing by T.")
 @click.option(
     "--chance", type=float, default=0.9, show_default=True, help="Find the deadline met this often."
@@ -24,7 +26,7 @@ from rankselect._cli.reading import column_options, table_argument
 @click.option("--fits/--no-fits", default=None, help="Fit distributions to all designs, or none.")
 @confidence_option
 @maximize_option
-def survival(data: Any, uncensored: bool, **options: Any) -> Any:
+def survival(data: Any, uncensored: bool, no_count: bool, **options: Any) -> Any:
     """Find the chance of meeting a deadline, from durations.
 
     Draws on Kaplan-Meier curves, so durations that had not ended count for what they are. With
@@ -34,4 +36,7 @@ def survival(data: Any, uncensored: bool, **options: Any) -> Any:
 
     if uncensored and options["censored"] is not None:
         raise click.UsageError("Give --censored or --uncensored, not both.")
+    if no_count and options["count"] is not None:
+        raise click.UsageError("Give --count or --no-count, not both.")
+    options |= {"count": False} if no_count else {}
     return survival(data, **options | ({"censored": False} if uncensored else {}))

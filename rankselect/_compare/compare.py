@@ -34,9 +34,10 @@ def compare(
     Parameters
     ----------
     data : path, list of paths, DataFrame, mapping of name to values, or 2-D array
-        Replications of each design, as a long or a wide table.
+        Replications of each design, as a long or a wide table; or each one's n, mean and sd.
     design, value, replication : column names, optional
-        The columns of a long table, where they cannot be inferred. `design` may be a list.
+        The columns of a long table, where they cannot be inferred. `design` may be a list, or
+        False if no column names a design.
     paired : bool, optional
         Whether the designs share random numbers or instances. By default they do when they share
         their replication labels or are columns of one table.
@@ -79,6 +80,8 @@ def compare(
 
 
 def _ranked(data: Observations, sign: int) -> tuple[Observations, Paired]:
+    if data.summarised:
+        raise InputError("Ranks need the replications themselves, not summaries. Compare means.")
     if data.matrix is None:
         raise InputError(
             "The rank method ranks the designs within each instance, so it needs pairs, and these "

@@ -88,6 +88,7 @@ class Comparison(Result):
         found = self._found
         pairs = found.pairs if found.pair_count <= _MOST_JSON_PAIRS else found.leading_pairs()
         return {
+            "reading": found.data.reading,
             "best": self.best,
             "contenders": self.contenders,
             "paired": self.paired,

@@ -130,7 +130,7 @@ def pairs_caption(found: Findings) -> str:
 
 
 def notes(found: Findings, doubt: Doubt | None, *, pairs_shown: bool) -> list[str]:
-    lines = [_averaging(found)]
+    lines = [found.data.reading, _averaging(found)]
     if found.pair_count:
         lines += [_pairing(found), _friedman(found), _legend(found)]
         lines.append("" if doubt else _one_sided(found, pairs_shown))

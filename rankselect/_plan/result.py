@@ -69,7 +69,8 @@ class Plan(Result):
 
     def _json(self) -> dict[str, Any]:
         keys = ("additional", "total", "paired", "chance_before", "chance_after", "confidence")
-        return {key: getattr(self, key) for key in keys} | {"designs": self.table}
+        found = {key: getattr(self, key) for key in keys}
+        return {"reading": self._pilot.data.reading, **found, "designs": self.table}
 
     def _notes(self) -> list[str]:
         return wording.notes(self._pilot, self._need)

@@ -74,7 +74,7 @@ def warnings(pilot: Pilot, need: Need) -> tuple[str, ...]:
 
 
 def notes(pilot: Pilot, need: Need) -> list[str]:
-    lines, runs_more = [], (need.totals > pilot.counts).any()
+    lines, runs_more = [pilot.data.reading], (need.totals > pilot.counts).any()
     if need.paired and runs_more:
         lines.append(
             "The plan relies on pairing: give each replication the same random numbers in every "

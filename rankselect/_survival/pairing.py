@@ -29,7 +29,7 @@ def sample_of(durations: Durations, paired: bool | None) -> Sample:
     data = _paired(durations, paired, limit)
     if any_sorted(ended.astype(float) for ended in durations.ended):
         data = replace(data, in_order=False)
-    if limit is None or (data.matrix is None and not data.in_order):
+    if limit is None or durations.samples.counted or (data.matrix is None and not data.in_order):
         return Sample(data, durations.ended, limit)  # field data, which come rounded and grouped
     data = data.without_copies()
     return Sample(data, tuple(values < limit for values in data.values), limit, by_row=True)
@@ -55,6 +55,7 @@ def _paired(durations: Durations, paired: bool | None, limit: float | None) -> O
         samples.value_name,
         warnings=(*samples.notes, *repeats),
         in_order=not any_sorted(samples.values),
+        reading=samples.reading,
     )
 
 

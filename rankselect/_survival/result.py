@@ -153,6 +153,7 @@ class Survival(Result):
     def _json(self) -> dict[str, Any]:
         analysis = self._analysis
         return {
+            "reading": analysis.sample.data.reading,
             "best": self.best,
             "contenders": self.contenders,
             "paired": self.paired,
@@ -211,6 +212,7 @@ class Survival(Result):
 
     def _notes(self) -> list[str]:
         return [
+            self._analysis.sample.data.reading,
             self._reading,
             *wording.interval_notes(self._analysis, self._promises),
             *wording.test_notes(self._analysis, self.logrank),

@@ -25,6 +25,7 @@ def survival(
     replication: str | int | None = None,
     event: Any = None,
     censored: Any = None,
+    count: str | int | None = None,
     limit: float | None = None,
     deadline: float | None = None,
     chance: float = 0.9,
@@ -40,10 +41,13 @@ def survival(
     ----------
     data : path, DataFrame, mapping of name to durations, or array
     design, value, replication : column, optional
-        The columns of a long table. They are found by their names when left out.
+        The columns of a long table. They are found when left out; ``design=False`` says that
+        there is one sample.
     event, censored : column, ``"column=value"`` or flags laid out like `data`, optional
         A flag in which 1 means that the duration ended (`event`) or had not (`censored`).
         ``censored=False`` says that every duration is complete.
+    count : column or False, optional
+        For how many units each row stands. By default a column called so, such as ``Count``.
     limit : float, optional
         Durations of this or more were stopped here.
     deadline : float, optional
@@ -64,7 +68,7 @@ def survival(
     alpha, chance = 1 - _checks.confidence(confidence), _checks.probability(chance, "chance")
     deadline = None if deadline is None else _checks.positive(deadline, "deadline", or_zero=True)
     horizon = None if horizon is None else _checks.positive(horizon, "horizon")
-    columns = {"design": design, "value": value, "replication": replication}
+    columns = {"design": design, "value": value, "replication": replication, "count": count}
     durations = load_durations(data, columns, event=event, censored=censored, limit=limit)
     sample = sample_of(durations, paired)
     curves = tuple(map(Curve.of, sample.data.values, sample.ended))

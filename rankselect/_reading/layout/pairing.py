@@ -44,6 +44,8 @@ class Observations:
     """Whether the values may be in the order in which they were run."""
     summarised: bool = False
     """Whether the values only stand in for a count, a mean and a spread."""
+    reading: str = ""
+    """How the table was read, in one line."""
 
     @cached_property
     def binary(self) -> bool:
@@ -92,7 +94,8 @@ class Observations:
 
 def observations(samples: Samples, paired: bool | None) -> Observations:
     """The samples as `matched` gives them, without replications that are copies."""
-    return matched(samples, paired).without_copies()
+    data = matched(samples, paired)
+    return data if samples.counted else data.without_copies()
 
 
 def matched(samples: Samples, paired: bool | None) -> Observations:
@@ -109,10 +112,18 @@ def matched(samples: Samples, paired: bool | None) -> Observations:
         warnings=tuple(samples.notes),
         in_order=not (_LISTED.search(samples.replication_name or "") or any_sorted(values)),
         summarised=samples.summarised,
+        reading=samples.reading,
     )
     _check(data)
     if len(values) == 1:
         return data
+    if data.summarised and paired:
+        raise InputError(
+            "Counts, means and spreads do not say which runs belong together, so they cannot be "
+            "paired. Give the replications themselves, or do not ask to pair."
+        )
+    if data.summarised:
+        return replace(data, why_unpaired="from summaries, which cannot show skew or outliers")
     if paired:
         return _paired_on_request(data, labels)
     if paired is not None:

@@ -40,6 +40,7 @@ class Samples:
     outputs: tuple[str, ...] = ()  # the table's outputs, this one among them; none if it is wide
     rows: tuple[np.ndarray, ...] = ()  # each value's row, which lines up one output with another
     summarised: bool = False  # only the count, mean and spread of the values are real
+    counted: bool = False  # a count repeats each value, so equal ones are no copies
     endless: Mapping[str, float] = field(default_factory=dict)  # designs left out, and their mean
     source: LongTable | None = None
 
@@ -181,6 +182,7 @@ class LongTable:
             factors=factors_at(ledger, np.array([rows[name][0] for name in kept])),
             outputs=self.outputs,
             rows=tuple(rows[name] for name in kept),
+            counted=bool(ledger.one("count")),
             summarised=table.summarised,
             endless={name: mean for name, (_, mean) in endless.items()},
             source=self,

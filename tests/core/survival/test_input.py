@@ -140,3 +140,50 @@ def test_command_with_report(cli_json, examples, tmp_path):
 def test_command_can_ignore_a_flag(cli_json, examples):
     found = cli_json("survival", examples / "makespans.csv", "--uncensored", "--no-fits")
     assert [design["events"] for design in found["designs"]] == [400, 400]
+
+
+FIELD = pd.DataFrame(
+    {"hours": [100, 240, 300, 410], "state": ["Censored", "Fail"] * 2, "Count": [60, 4, 16, 5]}
+)
+
+
+@pytest.mark.parametrize(("title", "count"), [("Count", None), ("units", "units")])
+def test_a_count_repeats_its_row(title, count):
+    table = FIELD.rename(columns={"Count": title})
+    result = rs.survival(table, count=count, maximize=True, fits=False)
+    assert result.table["n"][0] == 85
+    assert result.chance(250)["chance"][0] == pytest.approx(21 / 25)
+    assert f"counts in {title!r}" in result.to_dict()["reading"]
+
+
+def test_counted_failures_are_no_copies():
+    table = pd.DataFrame({"hours": [9.125, 3.375, 5.625, 7.875], "count": [8, 8, 8, 8]})
+    result = rs.survival(table, fits=False)
+    assert (result.table["n"][0], result.provisional) == (32, False)
+
+
+def test_a_tally_under_another_name_is_asked_about():
+    table = FIELD.rename(columns={"Count": "units"}).assign(units=[60, 1, 16, 1])
+    with pytest.raises(rs.InputError, match="--count 'units'"):
+        rs.survival(table, value="hours")
+    assert rs.survival(table, value="hours", count=False, fits=False).table["n"][0] == 4
+
+
+@pytest.mark.parametrize("nothing", ["Censored", "none", None])
+def test_the_cause_of_failure_is_no_design(nothing):
+    causes = ["seal", nothing, "shaft", "seal", nothing, "shaft"]
+    table = pd.DataFrame({"cycles": TIMES, "cause": causes, "failed": [1, 0, 1] * 2})
+    assert events(rs.survival(table, event="failed", fits=False)) == {"cycles": 4}
+
+
+@pytest.mark.parametrize(
+    ("columns", "kind"),
+    [
+        ({"entry": [1, 0, 2, 1, 3, 2]}, "delayed entry"),
+        ({"time in": [1, 0, 2, 1, 3, 2]}, "delayed entry"),
+        ({"kind": ["Left", "Interval", "Right"] * 2}, "interval censoring"),
+    ],
+)
+def test_other_kinds_of_censoring_are_refused_by_name(columns, kind):
+    with pytest.raises(rs.InputError, match=kind):
+        rs.survival(frame(**columns), value="time")
