@@ -56,11 +56,19 @@ def speed_up(kind, workers, seeds):
         for seed in range(seeds):
             options = {"delta": 1, "crn": False, "value": "cost", "rng": seed, "progress": False}
             plain = rs.select(awake, range(10), **options)
-            result, seconds = timed(lambda: rs.select(asleep, range(10), executor=executor, **options))  # noqa: B023
+            result, seconds = timed(
+                lambda: rs.select(asleep, range(10), executor=executor, **options)
+            )  # noqa: B023
             assert result.to_dict() == plain.to_dict()
             alone, together = alone + plain.to_frame()["pause"].sum(), together + seconds
             spent, calls = spent + result.spent, calls + result.spent + result.extra
-    return [kind, workers, f"{spent / seeds:,.0f}", f"{alone / together:.1f}×", f"{calls / spent:.2f}×"]
+    return [
+        kind,
+        workers,
+        f"{spent / seeds:,.0f}",
+        f"{alone / together:.1f}×",
+        f"{calls / spent:.2f}×",
+    ]
 
 
 PROGRAM = """
@@ -109,7 +117,9 @@ def resumes(task, threads, seeds):
         with tempfile.TemporaryDirectory() as folder:
             path = str(Path(folder, "run.jsonl"))
             for moment in rng.uniform(0.02, 0.4, 4):
-                kills += run(task, 0.001 * threads, threads, seed, path, killed_after=moment) is None
+                kills += (
+                    run(task, 0.001 * threads, threads, seed, path, killed_after=moment) is None
+                )
             resumed = run(task, 0, threads, seed, path)
             same += bool(resumed) and resumed == run(task, 0, 1, seed, None)
     return [task, threads, kills, f"{same} of {seeds}"]

@@ -63,7 +63,7 @@ class Engine:
     def spent(self) -> int:
         """The replications ordered that have their outputs. Another thread may ask."""
         order, done = self._order, self._done
-        under_way = sum(len(part.values) for part in done[:]) if self.task.whole else len(done)
+        under_way = len(Outputs.of_batches(done[:]).values) if self.task.whole else len(done)
         return self._filled + (order.size - order.missing + under_way if order else 0)
 
     @property

@@ -37,6 +37,13 @@ class Outputs(NamedTuple):
         return cls(np.array([value for value, _ in pairs]), columns)
 
     @classmethod
+    def of_batches(cls, batches: Sequence[Any]) -> Self:
+        """From `Outputs`, or plain arrays of values."""
+        if batches and not any(isinstance(batch, tuple) for batch in batches):
+            return cls(np.concatenate(batches), {})
+        return cls.joined([b if isinstance(b, cls) else cls(b, {}) for b in batches])
+
+    @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]

@@ -17,6 +17,7 @@ from rankselect._running.simulator import form_of
 from rankselect._running.spans import Spans
 from rankselect._running.streams import Source, Streams
 
+_FLOAT = np.dtype(float)
 Record = Callable[[int, int, Outputs], None]
 """Takes a design's position, the first replication of a call, and the call's outputs."""
 
@@ -63,34 +64,34 @@ class Task:
         self.simulate, self.needs, self.form = simulate, needs, form_of(simulate)
         self.whole = self.form in ("batched", "scenarios")
         """Whether a span is one call, and cannot be split."""
+        self._bare = needs.value is None and not needs.limited
         self._drawn: tuple[Any, Any] = None, None
 
     def run(self, share: Share, record: Record | None = None, done: list | None = None) -> Report:
         """Simulate the share, adding each call to `done` and giving it to `record`."""
         done = [] if done is None else done
-        report, began = Report(Outputs.empty(0), True), time.perf_counter()
+        failure, times, began = None, list[float](), time.perf_counter()
         watch = Watch() if share.watched else None
         run, timed = self._batch if self.whole else self._replications, share.seconds < math.inf
         try:
             if self.form == "scenarios":
                 self._scenarios(share, done, record)
                 size = len(share.designs)
-                report.times = np.linspace(0, time.perf_counter() - began, size + 1)[1:].tolist()
+                times = np.linspace(0, time.perf_counter() - began, size + 1)[1:].tolist()
             else:
                 for design, (index, start, count, _) in zip(
                     share.designs, share.spans.rows(), strict=True
                 ):
                     run(share.source, design, index, start, count, done, record)
                     if timed:
-                        report.times.append(time.perf_counter() - began)
-                        if report.times[-1] > share.seconds:
+                        times.append(time.perf_counter() - began)
+                        if times[-1] > share.seconds:
                             break
         except _SimulatorFailed as failed:
-            report.failure = failed.described(hint_seed=self.form == "plain")
-        report.outputs = Outputs.joined(done) if self.whole else Outputs.of_rows(done)
-        report.drew = self.form not in ("plain", "batched") or share.source.streams.used()
-        report.conduct = watch.conduct() if watch else None
-        return report
+            failure = failed.described(hint_seed=self.form == "plain")
+        outputs = Outputs.of_batches(done) if self.whole else Outputs.of_rows(done)
+        drew = self.form not in ("plain", "batched") or share.source.streams.used()
+        return Report(outputs, drew, failure, watch.conduct() if watch else None, times)
 
     def run_apart(self, share: Share) -> Report:
         """Run in another thread or process, on streams of its own."""
@@ -111,12 +112,17 @@ class Task:
             output = self.simulate(design, source.streams.at(source.lane(index), start), count)
         except (Exception, SystemExit) as error:
             raise _SimulatorFailed(error, index, start, count) from None
+        # As for a float below. The sum of squares is the quickest test that all are finite.
+        plain = type(output) is np.ndarray and output.dtype == _FLOAT and output.shape == (count,)
         try:
-            done.append(self.needs.batch(output, count))
+            if plain and self._bare and output.dot(output) < LARGEST:
+                done.append(output.copy())  # the simulator may reuse its array
+            else:
+                done.append(self.needs.batch(output, count))
         except InputError as error:
             raise _SimulatorFailed(error, index, start, count, bad_output=True) from None
         if record:
-            record(index, start, done[-1])
+            record(index, start, Outputs.of_batches(done[-1:]))
 
     def _replications(
         self,
@@ -129,7 +135,7 @@ class Task:
         record: Record | None,
     ) -> None:
         simulate, needs, first = self.simulate, self.needs, len(done) - start
-        bare = needs.value is None and not needs.limited
+        bare = self._bare
         for stream in self._streams(source, index, range(start, start + count)):
             try:
                 output = simulate(design, stream)

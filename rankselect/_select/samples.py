@@ -129,10 +129,27 @@ class Samples:
         return _joined([self._differences(rivals[p], counts[p], design) for p in _parts(counts)])
 
     def _differences(self, rivals: np.ndarray, counts: np.ndarray, design: int) -> Shape:
-        firsts = counts.cumsum() - counts
-        numbers = np.arange(firsts[-1] + counts[-1]) - firsts.repeat(counts)
-        gaps = self._pool[numbers + self._homes[rivals].repeat(counts)] - self.of(design)[numbers]
+        gaps = self._gaps(rivals, counts, counts.cumsum() - counts, design)
         return Shape.of_joined(gaps, counts, float(self.rounding(design)))
+
+    def rough_differences(self, rivals: np.ndarray, design: int) -> tuple[np.ndarray, ...]:
+        """Only their counts, means and variances, in a third of the time."""
+        counts = np.minimum(self.counts[rivals], self.counts[design])
+        means, squares = np.empty((2, len(rivals)))
+        for part in _parts(counts):
+            own = counts[part]
+            firsts = own.cumsum() - own
+            gaps = self._gaps(rivals[part], own, firsts, design)
+            means[part] = np.add.reduceat(gaps, firsts) / own
+            gaps -= means[part].repeat(own)
+            squares[part] = np.add.reduceat(np.square(gaps, out=gaps), firsts)
+        return counts, means, squares / (counts - 1)
+
+    def _gaps(
+        self, rivals: np.ndarray, counts: np.ndarray, firsts: np.ndarray, design: int
+    ) -> np.ndarray:
+        numbers = np.arange(firsts[-1] + counts[-1]) - firsts.repeat(counts)
+        return self._pool[numbers + self._homes[rivals].repeat(counts)] - self.of(design)[numbers]
 
     def evidence(self, *, paired: bool = True, ordered: bool = False) -> Evidence:
         """The check of the evidence so far. With `ordered`, it looks for dependence too."""

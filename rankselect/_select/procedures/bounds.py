@@ -34,8 +34,15 @@ class Bounds:
             self.wary |= has_symptom(self._current(1.0))
         return fresh and self.wary
 
-    def lowest_gaps(self, rivals: np.ndarray, leader: int) -> np.ndarray:
-        """How low each rival's mean less the leader's can be."""
+    def lowest_gaps(self, rivals: np.ndarray, leader: int, above: float = -np.inf) -> np.ndarray:
+        """How low each rival's mean less the leader's can be. Only bounds `above` are exact."""
+        counts, means, variances = self._samples.rough_differences(rivals, leader)
+        lowest = means - critical_values(counts, self._alpha) * np.sqrt(variances / counts)
+        if (near := lowest > above).any():
+            lowest[near] = self._leaning_gaps(rivals[near], leader)
+        return lowest
+
+    def _leaning_gaps(self, rivals: np.ndarray, leader: int) -> np.ndarray:
         gaps = self._samples.differences(rivals, leader)
         lean = self._own_lean(gaps.mirrored())
         if self.wary or self._samples.binary or gaps.lumpy.any():

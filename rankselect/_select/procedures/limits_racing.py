@@ -137,7 +137,7 @@ class _Race:
         if self._known[0] or not len(rivals):
             lowest = means[rivals] - means[leader]
         else:
-            lowest = self._gaps.lowest_gaps(rivals, leader)
+            lowest = self._gaps.lowest_gaps(rivals, leader, -self._delta)
         resting = lowest > -self._delta
         self._rests_against[rivals[resting]] = leader
         return rivals[~resting]

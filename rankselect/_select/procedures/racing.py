@@ -92,14 +92,14 @@ class _Race:
         return unsettled.nonzero()[0]
 
     def _test(self, rivals: np.ndarray) -> None:
-        bounds = self._lowest(rivals) if len(rivals) else np.empty(0)
+        bounds = self._lowest(rivals, -self._goal.delta) if len(rivals) else np.empty(0)
         beaten = bounds > -self._goal.delta
         self._out[rivals[bounds > 0]] = True
         self._rested_in[rivals[beaten]] = self._era
         self._rivals = rivals[~beaten]
 
-    def _lowest(self, rivals: np.ndarray) -> np.ndarray:
-        each = [self._bounds.lowest_gaps(rivals, leader) for leader in self.leaders]
+    def _lowest(self, rivals: np.ndarray, above: float = -np.inf) -> np.ndarray:
+        each = [self._bounds.lowest_gaps(rivals, leader, above) for leader in self.leaders]
         return each[0] if len(each) == 1 else np.min(each, axis=0)
 
 
