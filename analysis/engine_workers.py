@@ -58,7 +58,7 @@ def speed_up(kind, workers, seeds):
             plain = rs.select(awake, range(10), **options)
             result, seconds = timed(
                 lambda: rs.select(asleep, range(10), executor=executor, **options)
-            )  # noqa: B023
+            )
             assert result.to_dict() == plain.to_dict()
             alone, together = alone + plain.to_frame()["pause"].sum(), together + seconds
             spent, calls = spent + result.spent, calls + result.spent + result.extra

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from analysis._study import holds, table, verdict
-from analysis.select_problems import Problem, solve, tally
+from analysis.select_problems import Problem, tally
 
 PROCEDURES = ["racing", "kn", "nsgs", "rinott", "knockout"]
 SLIPPAGE = [0] + [1] * 9
@@ -18,10 +18,12 @@ NORMAL = {
     "means 1, 1, 0 with sd 5, 0.1, 0.1": (Problem([1, 1, 0], [5, 0.1, 0.1]), 1),
     "slippage, sd 2 to 4, correlation 0.7": (Problem(SLIPPAGE, np.linspace(2, 4, 10), 0.7), 1),
 }
-LONG_TAILS = Problem(SLIPPAGE, [0.5] + [3] * 9, shape="lognormal")
 OTHER_SHAPES = {
     "lognormal slippage, sd 2": (Problem(SLIPPAGE, 2, shape="lognormal"), 1),
-    "lognormal, the best sd 0.5, the rest 3": (LONG_TAILS, 1),
+    "lognormal, the best sd 0.5, the rest 3": (
+        Problem(SLIPPAGE, [0.5] + [3] * 9, shape="lognormal"),
+        1,
+    ),
     "0/1, chances 0.3 and 0.45": (Problem([0.3] + [0.45] * 9, shape="binary"), 0.15),
     "0/1, chances 0.01 and 0.03, correlation 0.7": (
         Problem([0.01, 0.03, 0.03], correlation=0.7, shape="binary"),
@@ -43,15 +45,8 @@ def calibration(cases: Cases, trials: int) -> Iterator[list[object]]:
         tallies = {p: tally(problem, trials, delta=delta, procedure=p) for p in PROCEDURES}
         short = [p for p, each in tallies.items() if not holds(each.good, trials, 0.95)]
         cells = [f"{each.good / trials:.3f} ({each.spent:,.0f})" for each in tallies.values()]
-        yield [name, *cells, " ".join([verdict(not short), *short])]
-
-
-def warned(trials: int) -> Iterator[list[object]]:
-    for procedure in PROCEDURES:
-        rng = np.random.default_rng(0)
-        results = (solve(LONG_TAILS, rng, delta=1, procedure=procedure) for _ in range(trials))
-        wrong, told = np.array([(r.best != 0, bool(r.warnings)) for r in results]).T
-        yield [procedure, *(f"{share.mean():.3f}" for share in (wrong, told, wrong & ~told))]
+        doubted = max(each.provisional for each in tallies.values()) / trials
+        yield [name, *cells, f"{doubted:.1%}", " ".join([verdict(not short), *short])]
 
 
 def spending(trials: int) -> Iterator[list[object]]:
@@ -67,11 +62,9 @@ def main() -> None:
     for title, cases in [("Normal outputs", NORMAL), ("Other shapes", OTHER_SHAPES)]:
         table(
             f"{title}: share of {trials:,} trials right at 95% (mean replications)",
-            ["case", *PROCEDURES, "verdict"],
+            ["case", *PROCEDURES, "most provisional", "verdict"],
             calibration(cases, trials),
         )
-    header = ["procedure", "wrong", "warned", "wrong and not warned"]
-    table("Lognormal, the best sd 0.5, the rest 3", header, warned(trials))
     runs = max(1, trials // 10)
     table(f"Mean replications over {runs:,} trials", ["case", *PROCEDURES], spending(runs))
 

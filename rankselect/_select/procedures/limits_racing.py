@@ -76,10 +76,14 @@ class _Race:
         leader, rivals = self._leader, self._rivals()
         if self._known[0]:  # nothing is paired, and only limits are left to settle
             return np.append(rivals, [leader] * (not self._accepted[leader])).astype(np.int64)
-        if len(behind := rivals[counts[rivals] < counts[leader]]):
-            return behind
-        wanted = len(rivals) or not self._accepted[leader]
-        return np.append(rivals[counts[rivals] == counts[leader]], leader) if wanted else rivals
+        # A rival that looks better but seems to break a limit needs no runs of the leader.
+        means = self._samples.means
+        alone = ~self._meets()[rivals] & (means[rivals] < means[leader])
+        paired = rivals[~alone]
+        if not len(movers := paired[counts[paired] < counts[leader]]):
+            wanted = len(paired) > 0 or not self._accepted[leader]
+            movers = np.append(paired[counts[paired] == counts[leader]], [leader] * wanted)
+        return np.append(rivals[alone], movers).astype(np.int64)
 
     def review(self) -> np.ndarray:
         """If the samples show a symptom, reach every verdict again on wider bounds."""
@@ -118,10 +122,14 @@ class _Race:
             self._met[row, designs] |= inside & (ends[1] < tolerance)
             self._rejected[designs] |= ~self._met[row, designs] & ~inside & (ends[0] > -tolerance)
 
+    def _meets(self) -> np.ndarray:
+        """Which designs seem to meet the limits."""
+        return ~self._rejected & (self._met | (self._limited.excesses() <= 0)).all(axis=0)
+
     def _choose_leader(self) -> None:
         """The leader gives way if it stops meeting the limits, or to a better, level rival."""
         samples, leader = self._samples, self._leader
-        meets = ~self._rejected & (self._met | (self._limited.excesses() <= 0)).all(axis=0)
+        meets = self._meets()
         if leader is not None and meets[leader] and not self._known[0]:
             meets &= samples.counts == samples.counts[leader]
         field = np.flatnonzero(meets)
