@@ -12,6 +12,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,7 @@ def speed_up(kind, workers, seeds):
             options = {"delta": 1, "crn": False, "value": "cost", "rng": seed, "progress": False}
             plain = rs.select(awake, range(10), **options)
             result, seconds = timed(
-                lambda: rs.select(asleep, range(10), executor=executor, **options)
+                partial(rs.select, asleep, range(10), executor=executor, **options)
             )
             assert result.to_dict() == plain.to_dict()
             alone, together = alone + plain.to_frame()["pause"].sum(), together + seconds

@@ -12,13 +12,6 @@ _MOST_BORROWED = 6
 _UNLIKE = 0.001  # the chance that equal variances, if known, would pass for unequal ones
 
 
-def gaps(samples: Samples, design: int, *, paired: bool) -> np.ndarray:
-    """Every design minus `design`; if `paired`, over the replications that both have had."""
-    if paired:
-        return samples.differences(np.arange(samples.size), design).means
-    return samples.means - samples.means[design]
-
-
 def chance_of_being_right(samples: Samples, selected: np.ndarray, *, paired: bool) -> float:
     """The product, over each design in and each design out, of the t chance of their order."""
     rivals = np.delete(np.arange(samples.size), selected)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rankselect._select.chance import gaps
 from rankselect._select.limited import Limited, is_known
 from rankselect._select.procedures.base import Goal, Outcome
 from rankselect._select.samples import Samples
@@ -31,7 +30,7 @@ def of_choice(samples: Samples, goal: Goal, outcome: Outcome, *, paired: bool) -
 
     behind = np.zeros(samples.size, dtype=bool)
     for best in outcome.selected if len(rivals) else ():
-        leads = gaps(samples, best, paired=paired)
+        leads = samples.leads(best, paired=paired)
         behind = leads > -goal.delta
         near = rivals[behind[rivals] & (limited.misses()[rivals] <= 0)] if limited else rivals
         near = near[leads[near].argsort(kind="stable")]

@@ -113,7 +113,7 @@ class Findings:
 
     @cached_property
     def gaps(self) -> np.ndarray:
-        return chance.gaps(self.samples, self.leader, paired=self.paired)
+        return self.samples.leads(self.leader, paired=self.paired)
 
     @cached_property
     def verdicts(self) -> np.ndarray:

@@ -132,6 +132,12 @@ class Samples:
         gaps = self._gaps(rivals, counts, counts.cumsum() - counts, design)
         return Shape.of_joined(gaps, counts, float(self.rounding(design)))
 
+    def leads(self, design: int, *, paired: bool) -> np.ndarray:
+        """Every mean less that of `design`; if `paired`, over shared replications."""
+        if paired:
+            return self.differences(np.arange(self.size), design).means
+        return self.means - self.means[design]
+
     def rough_differences(self, rivals: np.ndarray, design: int) -> tuple[np.ndarray, ...]:
         """Only their counts, means and variances, in a third of the time."""
         counts = np.minimum(self.counts[rivals], self.counts[design])

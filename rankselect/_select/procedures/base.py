@@ -38,7 +38,7 @@ class Goal:
 
     def step(self, count: int) -> int:
         """Replications between looks at the data; a batch is cheaper the larger it is."""
-        return max(1, count // (8 if self.batched else 16))
+        return max(1, count // (8 if self.batched else 32 if self.limited else 16))
 
 
 class Grid:
