@@ -14,6 +14,8 @@ from scipy import stats
 import rankselect as rs
 from analysis._study import table, verdict
 from analysis.evidence_models import MODELS, pool
+from analysis.select_confidence import PROCEDURES
+from analysis.select_problems import Common, drive
 
 COUNTS = (5, 10, 30)
 MOST_WRONG = 0.07
@@ -173,7 +175,26 @@ def estimate(trials):
     needless_table("Estimate.of", lambda rows: rs.Estimate.of(rows[0]), trials)
 
 
-SECTIONS = {section.__name__: section for section in (compare, plan, survival, estimate)}
+def selects(procedure, model, n, paired, rng):
+    """Design 0 leads by just over delta, and `n` is the first stage. Places are shuffled."""
+    values, order = model.behind(1.001 * model.delta), rng.permutation(len(model.values))
+    common = Common(lambda count: rng.integers(values.shape[1], size=count))
+
+    def answer(designs, numbers):
+        own = None if paired else rng.integers(values.shape[1], size=len(designs))
+        return values[order[designs], common[numbers] if paired else own]
+
+    options = {"procedure": procedure, "first_stage": n, "crn": paired, "batched": True}
+    result = drive(answer, order.tolist(), delta=model.delta, **options)
+    return result.best == 0, result.provisional, result.samples, paired
+
+
+def select(trials):
+    for procedure in PROCEDURES:
+        models_table(f"select by {procedure}", partial(selects, procedure), trials)
+
+
+SECTIONS = {section.__name__: section for section in (compare, plan, survival, estimate, select)}
 
 
 def main():

@@ -52,6 +52,7 @@ _FAULTS = {
     "constant": "rare events",
     "serial": "serial correlation: see warmup",
     "copies": "copies",
+    "replay": "the change of the model",
 }
 
 

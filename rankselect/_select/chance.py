@@ -56,7 +56,7 @@ def _below_zero(
 
 
 def _paired(samples: Samples, rivals: np.ndarray, design: int) -> tuple[np.ndarray, ...]:
-    counts, means, variances, *_, lumpy = samples.differences(rivals, design)
+    counts, means, variances, lumpy = samples.differences(rivals, design)
     unseen = lumpy * rare.pair_jumps(samples, design)[rivals] ** 2 / counts
     variances, freedom = _moderated(variances + unseen, counts - 1)
     return means, variances / counts, freedom
@@ -90,5 +90,5 @@ def twins(samples: Samples, design: int) -> np.ndarray:
     rivals = np.setdiff1d(within.nonzero()[0], design)
     if not len(rivals):
         return rivals
-    found = samples.differences(rivals, design)
+    found = samples.gap_shape(rivals, design)
     return rivals[(found.means == 0) & (found.variances == 0)]

@@ -1,14 +1,26 @@
 """Every replication of a study, with running summaries. Smaller is always better here."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from rankselect._running.spans import ranges
+from rankselect._stats.dependence import mean_correlation
 from rankselect._stats.evidence import Evidence
-from rankselect._stats.shape import ROUNDING, Shape
+from rankselect._stats.shape import ROUNDING, Shape, is_lumpy
 
 _BLOCK = 500_000  # values handled at once, which bounds the temporary arrays
+
+
+class Differences(NamedTuple):
+    """Rivals minus one design, over the replications that both have had."""
+
+    counts: np.ndarray
+    means: np.ndarray
+    variances: np.ndarray
+    lumpy: np.ndarray
+    """Whether at least half of the differences repeat the one before."""
 
 
 class Samples:
@@ -123,33 +135,40 @@ class Samples:
             ]
         )
 
-    def differences(self, rivals: np.ndarray, design: int) -> Shape:
-        """Rivals minus one design, over the replications that both have had."""
-        counts = np.minimum(self.counts[rivals], self.counts[design])
-        return _joined([self._differences(rivals[p], counts[p], design) for p in _parts(counts)])
-
-    def _differences(self, rivals: np.ndarray, counts: np.ndarray, design: int) -> Shape:
-        gaps = self._gaps(rivals, counts, counts.cumsum() - counts, design)
-        return Shape.of_joined(gaps, counts, float(self.rounding(design)))
-
     def leads(self, design: int, *, paired: bool) -> np.ndarray:
         """Every mean less that of `design`; if `paired`, over shared replications."""
         if paired:
             return self.differences(np.arange(self.size), design).means
         return self.means - self.means[design]
 
-    def rough_differences(self, rivals: np.ndarray, design: int) -> tuple[np.ndarray, ...]:
-        """Only their counts, means and variances, in a third of the time."""
-        counts = np.minimum(self.counts[rivals], self.counts[design])
-        means, squares = np.empty((2, len(rivals)))
+    def differences(self, rivals: np.ndarray, design: int) -> Differences:
+        """What every look needs of `gap_shape`, in a third of the time."""
+        counts, rounding = (
+            np.minimum(self.counts[rivals], self.counts[design]),
+            self.rounding(design),
+        )
+        (means, squares), lumpy = np.empty((2, len(rivals))), np.empty(len(rivals), dtype=bool)
         for part in _parts(counts):
             own = counts[part]
             firsts = own.cumsum() - own
             gaps = self._gaps(rivals[part], own, firsts, design)
             means[part] = np.add.reduceat(gaps, firsts) / own
+            lumpy[part] = is_lumpy(gaps, own, firsts, rounding)
             gaps -= means[part].repeat(own)
             squares[part] = np.add.reduceat(np.square(gaps, out=gaps), firsts)
-        return counts, means, squares / (counts - 1)
+        return Differences(counts, means, squares / (counts - 1), lumpy)
+
+    def gap_shape(self, rivals: np.ndarray, design: int) -> Shape:
+        """The shape of the rivals' differences from one design."""
+        counts, rounding = (
+            np.minimum(self.counts[rivals], self.counts[design]),
+            self.rounding(design),
+        )
+
+        def shape(some: np.ndarray, own: np.ndarray) -> Shape:
+            return Shape.of_joined(self._gaps(some, own, own.cumsum() - own, design), own, rounding)
+
+        return _joined([shape(rivals[part], counts[part]) for part in _parts(counts)])
 
     def _gaps(
         self, rivals: np.ndarray, counts: np.ndarray, firsts: np.ndarray, design: int
@@ -166,9 +185,15 @@ class Samples:
                 return own
             return own[: self.counts[base]] - self.of(base)[: len(own)]
 
-        gaps, shape = self.differences if paired else None, self.shape()
+        gaps, shape = self.gap_shape if paired else None, self.shape()
+        alike = mean_correlation([self.of(design) for design in range(min(self.size, 50))])
         return Evidence(
-            shape, gaps, series if ordered else None, binary=self.binary, significant=True
+            shape,
+            gaps,
+            series if ordered else None,
+            binary=self.binary,
+            significant=True,
+            alike=alike,
         )
 
     def rounding(self, designs: int | np.ndarray) -> np.ndarray:

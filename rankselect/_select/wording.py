@@ -10,6 +10,7 @@ from rankselect._present.text import listing, number, percent, plural, printable
 from rankselect._select import chance
 from rankselect._select.findings import CLEAR, Findings
 from rankselect._select.limited import is_known
+from rankselect._stats.evidence import Doubt
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -190,9 +191,10 @@ def warnings(found: Findings) -> Iterator[str]:
     count = int(samples.counts[best])
     if found.goal.delta and found.stopped == "budget":
         yield "The budget ran out before the guarantee. Raise the budget, or accept a larger delta."
-    if found.doubt and (found.goal.limited or found.doubt.kind != "identical"):
-        yield f"The intervals are in doubt: {doubts.reason(found.doubt)}."
-    if found.goal.limited:
+    yield from doubts.warnings(found.doubt, None, found.designs.names if found.doubt else ())
+    if found.goal.limited and found.doubt != Doubt(
+        "identical"
+    ):  # a cost may be known, and ties are then no news
         return
     if samples.lows[best] == samples.highs[best]:
         yield (

@@ -43,11 +43,7 @@ class Shape(NamedTuple):
         span = highs - lows
         varies = span > rounding
         means = np.where(span > 0, np.add.reduceat(values, firsts) / counts, highs)
-        repeats = np.empty(len(values), dtype=bool)
-        near = rounding.repeat(counts)[1:] if isinstance(rounding, np.ndarray) else rounding
-        np.less_equal(np.abs(values[1:] - values[:-1]), near, out=repeats[1:])
-        repeats[firsts] = False
-        lumpy = 2 * np.add.reduceat(repeats, firsts, dtype=np.int64) >= np.maximum(counts - 1, 1)
+        lumpy = is_lumpy(values, counts, firsts, rounding)
         values -= means.repeat(counts)
         values /= np.where(varies, span, np.inf).repeat(counts)  # or cubes could overflow
         powers = values * values
@@ -67,6 +63,17 @@ class Shape(NamedTuple):
         return self._replace(
             means=-self.means, skews=-self.skews, above=self.below, below=self.above
         )
+
+
+def is_lumpy(
+    values: np.ndarray, counts: np.ndarray, firsts: np.ndarray, rounding: np.ndarray | float
+) -> np.ndarray:
+    """For samples laid end to end, whether at least half of the values repeat the one before."""
+    repeats = np.empty(len(values), dtype=bool)
+    near = rounding.repeat(counts)[1:] if isinstance(rounding, np.ndarray) else rounding
+    np.less_equal(np.abs(values[1:] - values[:-1]), near, out=repeats[1:])
+    repeats[firsts] = False
+    return 2 * np.add.reduceat(repeats, firsts, dtype=np.int64) >= np.maximum(counts - 1, 1)
 
 
 def _bulk(centred: np.ndarray, towards: np.ndarray, firsts: np.ndarray) -> np.ndarray:

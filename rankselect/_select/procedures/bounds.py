@@ -36,14 +36,14 @@ class Bounds:
 
     def lowest_gaps(self, rivals: np.ndarray, leader: int, above: float = -np.inf) -> np.ndarray:
         """How low each rival's mean less the leader's can be. Only bounds `above` are exact."""
-        counts, means, variances = self._samples.rough_differences(rivals, leader)
+        counts, means, variances, _ = self._samples.differences(rivals, leader)
         lowest = means - critical_values(counts, self._alpha) * np.sqrt(variances / counts)
         if (near := lowest > above).any():
             lowest[near] = self._leaning_gaps(rivals[near], leader)
         return lowest
 
     def _leaning_gaps(self, rivals: np.ndarray, leader: int) -> np.ndarray:
-        gaps = self._samples.differences(rivals, leader)
+        gaps = self._samples.gap_shape(rivals, leader)
         lean = self._own_lean(gaps.mirrored())
         if self.wary or self._samples.binary or gaps.lumpy.any():
             leans = self._current(_STALE).paired_leans(rivals, leader, gaps, -1)

@@ -10,8 +10,7 @@ import numpy as np
 from rankselect._select.procedures.base import Goal, Outcome, Procedure, Steps, smallest
 from rankselect._select.procedures.rare import pair_jumps
 from rankselect._select.procedures.rounds import DOUBT, spend, steadied
-from rankselect._select.samples import Samples
-from rankselect._stats.shape import Shape
+from rankselect._select.samples import Differences, Samples
 
 
 def paired(samples: Samples, goal: Goal) -> Steps:
@@ -25,7 +24,7 @@ class _Race:
         self._samples, self._everyone = samples, np.arange(samples.size)
         self._leader = int(samples.means.argmin())
 
-    def gaps(self) -> Shape:
+    def gaps(self) -> Differences:
         """Differences from the leader, who gives way to a better rival that has caught up."""
         counts = self._samples.counts
         gaps = self._samples.differences(self._everyone, self._leader)
@@ -36,7 +35,7 @@ class _Race:
         return self._samples.differences(self._everyone, self._leader)
 
     def weights(self) -> np.ndarray:
-        counts, means, variances, *_, lumpy = self.gaps()
+        counts, means, variances, lumpy = self.gaps()
         if lumpy.sum() > 1:  # the leader's differences from itself are always lumpy
             variances = variances + lumpy * pair_jumps(self._samples, self._leader) ** 2 / counts
         variances = steadied(variances, counts)
