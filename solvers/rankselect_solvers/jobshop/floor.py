@@ -224,8 +224,10 @@ class Dispatch(Result):
             alike = not (self._policy.plain or self._decision.samples)
             reason = "The waiting jobs are alike, and it" if alike else "It"
             return f"{start} {reason} comes first by the rule {self.rule}."
-        if self.provisional:
-            return doubts.answer(printable(self._order, width=130), self._comparison)
+        if self.provisional and self._comparison:
+            # The core counts bundles of look-aheads, so its number of runs would mislead here.
+            why = self._comparison.answer.rpartition(", but ")[2].partition(". ")[0]
+            return doubts.provisional(start[:-1], f"{why}. Raise budget (--budget).")
         level = (
             ""
             if self._policy.model._deterministic

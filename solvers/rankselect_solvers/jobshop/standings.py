@@ -72,6 +72,7 @@ class Standings(rs.Comparison):
     def _notes(self) -> list[str]:
         first = self._first
         notes = [] if self._exact_runs else super()._notes()
+        notes = [note for note in notes if not note.startswith("Read ")]  # the table was our own
         if first.cut:
             notes.append(f"The first {first.cut:,} jobs of every run were dropped as warm-up.")
         bases = {s.design["rule"]: None for s in self.solutions.values() if s.spent}

@@ -169,3 +169,11 @@ def test_the_command_is_the_twin_of_the_function(cli, cli_json, joinery, ax):
     assert found["job"] == found["ranking"][0] == twin.plot(ax).get_yticklabels()[0].get_text()
     refused = cli("dispatch", JOINERY, "-", input='{"time": 1,}')
     assert refused.exit_code == 2 and "not valid JSON" in refused.stderr
+
+
+def test_a_doubt_of_the_cores_reaches_the_answer(joinery, state):
+    found = [jobshop.dispatch(joinery, state, method="sim", rng=seed) for seed in range(4)]
+    assert any(each.provisional for each in found)  # its few priorities are skewed
+    for each in found:
+        assert each.provisional == each.answer.startswith("Provisional: start")
+        assert each.provisional != ("confidence" in each.answer)

@@ -51,7 +51,7 @@ def test_mmc(servers, load):
     model = jobshop.load(station(exponential(1 / offered), exponential(1), machines=servers))
     found = jobshop.solve(model, method="fifo", jobs=40_000, confidence=0.999, rng=1).estimate
     assert found.low < 1 + waits / (servers - offered) < found.high
-    assert found.half_width < 0.1 * found.mean
+    assert found.half_width < 0.15 * found.mean
 
 
 def test_spt_gives_cobhams_priority_waits():

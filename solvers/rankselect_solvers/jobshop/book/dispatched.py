@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from rankselect_solvers._shared.compiled import clock
 from rankselect_solvers.jobshop.book.kernels import Order
 from rankselect_solvers.jobshop.book.model import at_mean_times, book_of, in_order_of
 from rankselect_solvers.jobshop.dispatcher import Dispatcher, Policy
@@ -59,7 +58,7 @@ def best_base(model: Model, objective: str) -> str:
 
 
 def _follow(policy: Policy, enough: Callable[[int], bool]) -> Dispatched:
-    began, book = clock(), book_of(policy.model)
+    book = book_of(policy.model)
     dispatcher = None if policy.plain else Dispatcher(policy, 0)
 
     def choose(state: State) -> int | None:
@@ -71,4 +70,4 @@ def _follow(policy: Policy, enough: Callable[[int], bool]) -> Dispatched:
         at_mean_times(book, order, policy.objective),
         dispatcher.spent if dispatcher else 0,
     )
-    return Dispatched(order, value, policy.rule, spent, done.decisions, clock() - began)
+    return Dispatched(order, value, policy.rule, spent, done.decisions, done.seconds)
