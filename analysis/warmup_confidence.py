@@ -54,8 +54,10 @@ DOUBTFUL = [
     Case("start-up of 0.2 runs", decays((-0.7, 300), memory=0.8), 1500, hidden=True),
     Case("faint start-up of 0.3 runs", decays((0.25, 300), memory=0.5), 1000, hidden=True),
     Case("fast and slow", decays((6, 12), (0.4, 400), memory=0.7), 1500, hidden=True),
-    Case("fast, and slow against it", decays((-5, 30), (0.6, 500), memory=0.8), 2000, hidden=True),
-    Case("power-law start-up", around(lambda t: -4 / (1 + t / 25), 0.7), 1500, hidden=True),
+    Case(
+        "overshoot that fades slowly", decays((7, 20), (-0.5, 450), memory=0.7), 1600, hidden=True
+    ),
+    Case("power law of 1.2", around(lambda t: 5 / (1 + t / 30) ** 1.2, 0.8), 1800, hidden=True),
     Case("sine, 2.3 cycles", cycle(lambda x: np.sin(2 * np.pi * x), 300), 690),
     queue("lognormal", 0.85, 1500, 5000),
 ]
@@ -90,7 +92,7 @@ def drifting_rows(trials: int, method: str) -> Iterator[list[object]]:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Print the tables. Another study passes `arguments`, such as ``["--trials", "50"]``."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=800, help="experiments for each row")
+    parser.add_argument("--trials", type=int, default=300, help="experiments for each row")
     parser.add_argument("--method", default="welch", choices=["welch", "mser5"])
     options = parser.parse_args(arguments)
     trials, method = options.trials, options.method
@@ -101,7 +103,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     title = "warmup on slow start-ups, and on runs that are too short"
     table(title, [*header, f"wrong ≤ {MOST:.0%}"], rows(DOUBTFUL, trials, method))
     header = ["series", *(f"{runs} ×" for runs in RUNS), f"refused ≥ {REFUSED:.0%}"]
-    drifting = drifting_rows(max(trials // 8, 1), method)
+    drifting = drifting_rows(max(trials // 6, 1), method)
     table("Share refused, of series with no steady state", header, drifting)
 
 

@@ -13,13 +13,15 @@ import numpy as np
 
 from analysis._study import table
 from analysis.warmup_queues import Floats, mean_wait, waits
-from analysis.warmup_trials import RUNS, Case, decays, tally
+from analysis.warmup_trials import RUNS, Case, around, decays, tally
 from rankselect._warmup import leftover
 
 SLOW = [
     Case("slow", decays((-1, 1000), memory=0.9), 2000, hidden=True),
     Case("medium", decays((-1, 500), memory=0.9), 2000, hidden=True),
     Case("fast and slow", decays((-8, 20), (-0.5, 667), memory=0.9), 2000, hidden=True),
+    Case("fast, and slow against it", decays((-5, 30), (0.6, 500), memory=0.8), 2000, hidden=True),
+    Case("power-law start-up", around(lambda t: -4 / (1 + t / 25), 0.7), 1500, hidden=True),
 ]
 QUICK = Case("fast", decays((-8, 20), memory=0.9), 2000)
 STEADY = Case("AR(1) at 0.9", decays(memory=0.9), 2000)
@@ -58,7 +60,7 @@ def queue_rows(trials: int) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=150, help="experiments for each cell")
+    parser.add_argument("--trials", type=int, default=100, help="experiments for each cell")
     trials = parser.parse_args().trials
     header = [
         "slowest",

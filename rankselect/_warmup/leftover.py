@@ -1,8 +1,8 @@
 """What may be left of the start-up after the cut.
 
 A slow tail that is lost in the noise of Welch's plot can still move the mean by several standard
-errors, since the mean is far less noisy than the plot. So exponential tails of many speeds are
-fitted to the runs, and the bias is that of the worst one which fits about as well as the best.
+errors, since the mean is far less noisy than the plot. So tails of many shapes are fitted
+to the runs, and the bias is that of the worst one which fits about as well as the best.
 """
 
 import math
@@ -17,6 +17,7 @@ from rankselect._warmup.runs import Floats, Runs
 
 _BATCHES = 32
 _FREEDOM = 24
+_AGES = (1 / 64, 1 / 16, 1 / 4)
 _AS_GOOD = 2.7  # chi-squared on one degree of freedom, at 10%
 _FALSE_ALARM = 0.01
 
@@ -28,7 +29,7 @@ class Fitted:
     slowest: float = 0.6
     """The longest time constant to allow for, as a share of the run."""
     hint: float = 2.0
-    """The standard errors from which a tail counts, if no start-up was seen on its side."""
+    """The standard errors from which a tail counts; half of it after a start-up, none on its side."""
 
 
 FITTED = Fitted()
@@ -36,12 +37,12 @@ FITTED = Fitted()
 
 @dataclass(frozen=True)
 class Tail:
-    """Tails ``height × exp(−x / time)``, the best first; x runs from 0 at `begin` to 1 at `end`."""
+    """The tails that fit the steps from `begin` to `end`, the likeliest first."""
 
     begin: int
     end: int
-    heights: Floats
-    times: Floats
+    areas: Floats
+    """A row for each tail: its area from each edge of a batch to the end, over a length of 1."""
     chance: float
     """That noise alone would show the best one so clearly."""
     fits: bool
@@ -58,8 +59,8 @@ class Tail:
 
     def _biases(self, cut: int) -> Floats:
         x = min(max(cut - self.begin, 0) / (self.end - self.begin), 0.99)
-        areas = self.times * (np.exp(-x / self.times) - np.exp(-1 / self.times))
-        return self.heights * areas / (1 - x)
+        edges = np.linspace(0, 1, self.areas.shape[1])
+        return np.array([np.interp(x, edges, areas) for areas in self.areas]) / (1 - x)
 
 
 def find(runs: Runs, cut: Cut) -> Tail | None:
@@ -80,9 +81,8 @@ def fit(runs: Runs, begin: int, side: int) -> Tail | None:
     count = min(_BATCHES, int(runs.lengths.min()))
     batches = runs.batch_means(count)
     batches -= batches.mean(axis=1, keepdims=True)
-    curve, x = batches.mean(axis=0), (np.arange(count) + 0.5) / count
-    times = FITTED.slowest * 0.5 ** np.arange(0, 5.5, 0.5)
-    shapes = np.exp(-x / times[:, None])
+    curve, areas = batches.mean(axis=0), _areas(count, begin / runs.horizon)
+    shapes = -count * np.diff(areas)
     shapes -= shapes.mean(axis=1, keepdims=True)
     sizes = np.linalg.norm(shapes, axis=1)
     effects = shapes @ curve / sizes
@@ -94,12 +94,27 @@ def fit(runs: Runs, begin: int, side: int) -> Tail | None:
         return None
     scores = effects / error
     chance = float(2 * t_tail(freedom, abs(scores[best])))
-    if scores[0] * side <= 0 and abs(scores[0]) < FITTED.hint and chance > _FALSE_ALARM:
+    hint = FITTED.hint / 2 if side else FITTED.hint
+    if scores[0] * side <= 0 and abs(scores[0]) < hint and chance > _FALSE_ALARM:
         return None
     good = order[scores[order] ** 2 >= scores[best] ** 2 - _AS_GOOD]
+    # Only the first can cost an answer, so a tail that lasts longer leads only if it must.
+    good = good[np.argsort(good >= len(areas) - len(_AGES), kind="stable")]
     fits = np.mean((unexplained @ _cosines(count, 6)) ** 2) < _AS_GOOD * error**2
-    heights = (effects / sizes)[good]
-    return Tail(begin, begin + runs.horizon, heights, times[good], chance, bool(fits))
+    fitted = (effects / sizes)[good, None] * areas[good]
+    return Tail(begin, begin + runs.horizon, fitted, chance, bool(fits))
+
+
+def _areas(count: int, age: float) -> Floats:
+    """As in `Tail`, of exponentials, the slowest first, and of tails that fade only as 1 / time.
+
+    Those stand for a start-up with many speeds, which is already `age` lengths old.
+    """
+    x = np.linspace(0, 1, count + 1)
+    times = FITTED.slowest * 0.5 ** np.arange(0, 5.5, 0.5)[:, None]
+    ages = age + np.array(_AGES)[:, None]
+    exponentials = times * (np.exp(-x / times) - np.exp(-1 / times))
+    return np.vstack([exponentials, np.log((1 + ages) / (x + ages))])
 
 
 def _noise(batches: Floats, unexplained: Floats) -> tuple[float, int]:
