@@ -133,7 +133,8 @@ def _side(curve: Floats, faded: int) -> int:
     if not faded:
         return 0
     level = curve[faded:].mean()
-    whole, first = curve[:faded].mean() - level, np.median(curve[: faded // 4 + 1]) - level
+    whole = curve[:faded].mean() - level
+    first = np.median(curve[: max(faded // 4 + 1, 3)]) - level
     return int(np.sign(whole)) if first * whole > whole**2 / 2 else 0
 
 

@@ -29,7 +29,7 @@ class Fitted:
     slowest: float = 0.6
     """The longest time constant to allow for, as a share of the run."""
     hint: float = 2.0
-    """The standard errors from which a tail counts; half of it after a start-up, none on its side."""
+    """Standard errors from which a tail counts: half as many after a start-up, 0 on its side."""
 
 
 FITTED = Fitted()
