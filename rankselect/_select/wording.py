@@ -192,9 +192,7 @@ def warnings(found: Findings) -> Iterator[str]:
     if found.goal.delta and found.stopped == "budget":
         yield "The budget ran out before the guarantee. Raise the budget, or accept a larger delta."
     yield from doubts.warnings(found.doubt, None, found.designs.names if found.doubt else ())
-    if found.goal.limited and found.doubt != Doubt(
-        "identical"
-    ):  # a cost may be known, and ties are then no news
+    if found.goal.limited and found.doubt != Doubt("identical"):
         return
     if samples.lows[best] == samples.highs[best]:
         yield (
