@@ -1,8 +1,10 @@
-"""The boundaries between the core and the solvers."""
+"""The direction of imports in the core, and the boundaries between it and the solvers."""
 
 import ast
 import subprocess
 import sys
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib import import_module
 from pathlib import Path
 
@@ -20,7 +22,7 @@ PUBLIC = {f"rankselect.{name}" for name in rankselect.__all__} | {
 }
 
 
-def names_used(folder):
+def _names_used(folder):
     """Each file's imports, and what it takes from ``rs``, as dotted names."""
     files = list(folder.rglob("*.py"))
     assert files
@@ -32,6 +34,99 @@ def names_used(folder):
                 yield from ((path.name, f"{node.module}.{alias.name}") for alias in node.names)
             elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "rs":
                 yield path.name, f"rankselect.{node.attr}"
+
+
+@cache
+def names_used(folder):
+    return list(_names_used(folder))
+
+
+CORE = ROOT / "rankselect"
+BASE = {"_errors", "_checks", "_limits"}
+TASKS = {
+    "_compare": set(),
+    "_plan": set(),
+    "_select": set(),
+    "_warmup": set(),
+    "_survival": set(),
+    "_frontier": {"_compare"},
+    "_ordinal": {"_select"},
+    "_search": {"_select", "_compare"},
+    "_optimize": {"_search", "_select"},
+}
+"""Each task, and the tasks that it builds on."""
+SHARED = {"_stats", "_present", "_running", "_reading"}
+MAY_IMPORT = {
+    **dict.fromkeys(BASE, frozenset()),
+    "_stats": {"_present.text"},
+    "_present": {"_stats"},
+    "_running": {"_stats", "_present"},
+    "_reading": {"_stats", "_present", "_running.journal_file", "_running.journal_table"},
+    **{task: SHARED | others for task, others in TASKS.items()},
+    **dict.fromkeys(["_cli", "plugin", "__main__"], SHARED | set(TASKS) | {"_cli"}),
+}
+
+
+@cache
+def core_imports():
+    """For each module of the core, those that it imports anywhere, for its types alone too."""
+    paths = {
+        ".".join(path.relative_to(CORE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in CORE.rglob("*.py")
+        if path != CORE / "__init__.py"
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "rankselect":
+                for alias in node.names:
+                    name = f"{node.module}.{alias.name}".removeprefix("rankselect.")
+                    graph[module].add(name if name in paths else name.rpartition(".")[0])
+    return graph
+
+
+def test_no_import_runs_back_up():
+    wrong = [
+        (module, other)
+        for module, others in core_imports().items()
+        for other in others
+        if not {other, other.split(".")[0]}
+        & {module.split(".")[0], *BASE, *MAY_IMPORT[module.split(".")[0]]}
+    ]
+    assert wrong == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = core_imports()
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph) > 100
+
+
+def test_formats_know_nothing_of_layout():
+    imports = [others for module, others in core_imports().items() if ".formats." in module]
+    assert imports
+    assert [other for others in imports for other in others if ".layout" in other] == []
+
+
+@pytest.mark.parametrize("task", [task for task in TASKS if (CORE / task).exists()])
+def test_every_task_has_the_same_files(task):
+    files = {path.stem for path in (CORE / task).glob("*.py")}
+    assert {task[1:], "result", "wording", "pictures"} <= files
+
+
+@pytest.mark.parametrize(
+    ("names", "home"),
+    [
+        (("click",), "_cli"),
+        (("scipy.special.stdtr", "scipy.stats.t"), "_stats"),
+        (("loky", "concurrent", "filelock", "psutil"), "_running"),
+    ],
+)
+def test_each_job_has_one_home(names, home):
+    folders = [folder for folder in CORE.glob("_*/") if folder.name not in (home, "__pycache__")]
+    used = [u for folder in folders if folder.is_dir() for u in names_used(folder)]
+    assert [
+        u for u in used if any(u[1] == n or u[1].startswith((f"{n}.", f"{n}it")) for n in names)
+    ] == []
 
 
 def test_the_core_imports_no_solver_and_no_numba():

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from rankselect import _checks
 from rankselect._errors import InputError
 from rankselect._ordinal.classes import MEANINGS, hardest_curve, stretched
-from rankselect._ordinal.curve import PerformanceCurve, performance_curve
+from rankselect._ordinal.curve import PerformanceCurve, Pilot, performance_curve, pilot_of
 from rankselect._ordinal.smallest import smallest
 from rankselect._present.text import number, percent, plural
 from rankselect._running.streams import generator
@@ -150,24 +150,24 @@ def align(n: Any, good: Any, k: Any, curve: Curve, noise: Any, rng: Any) -> Alig
     if isinstance(source, str):
         costs, basis = hardest_curve(source, n, good, k, sd), f"the hardest {source} curve"
     else:
-        costs, basis = stretched(source._costs, n), "the pilot's curve"
+        costs, basis = stretched(source.costs, n), "the pilot's curve"
     ranks = _simulate_ranks(costs, good, k, sd, generator(rng))
     basis += f" with noise {number(sd, digits=3)}"
-    if noise is None and isinstance(source, PerformanceCurve) and source._noise:
-        spare = round(n * source._noise.impostors)
+    if noise is None and isinstance(source, Pilot) and source.noise:
+        spare = round(n * source.noise.impostors)
         ranks, basis = ranks + spare, f"{basis} and {plural(spare, 'spare place')}"
     return Alignment(n, good, k, basis, ranks)
 
 
-def _curve_source(curve: Curve) -> str | PerformanceCurve | None:
+def _curve_source(curve: Curve) -> str | Pilot | None:
     if isinstance(curve, str):
         return _checks.choice(curve.lower(), "class of curve", MEANINGS)
-    if curve is None or isinstance(curve, PerformanceCurve):
-        return curve
-    return performance_curve(curve)
+    if curve is None:
+        return None
+    return pilot_of(curve if isinstance(curve, PerformanceCurve) else performance_curve(curve))
 
 
-def _noise_sd(source: str | PerformanceCurve | None, noise: Any) -> float:
+def _noise_sd(source: str | Pilot | None, noise: Any) -> float:
     if noise is not None:
         if source is None:
             raise InputError(
@@ -175,14 +175,14 @@ def _noise_sd(source: str | PerformanceCurve | None, noise: Any) -> float:
                 f"{', '.join(MEANINGS)}, or a pilot."
             )
         return math.inf if noise == math.inf else _checks.positive(noise, "noise", or_zero=True)
-    if not isinstance(source, PerformanceCurve) or source._noise is None:
+    if not isinstance(source, Pilot) or source.noise is None:
         return math.inf
-    if source._noise.backwards:
+    if source.noise.backwards:
         raise InputError(
             "In the pilot the crude model ranks the designs backwards, so it would keep the worst. "
             "Change its sign: both models must agree on whether smaller is better."
         )
-    return source._noise.cautious
+    return source.noise.cautious
 
 
 def _blind_probability(n: int, good: int, size: int, k: int) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,16 @@ if TYPE_CHECKING:
 
 LEAST_PILOT = 10
 _SOUND_PILOT = 30
+UNIFORM = "The pilot's designs were sampled uniformly from the design space."
+
+
+class Pilot(NamedTuple):
+    """A pilot's values, smaller being better, in rising order of the exact ones."""
+
+    costs: NDArray[np.float64]
+    crude: NDArray[np.float64] | None
+    noise: Noise | None
+    maximize: bool
 
 
 def performance_curve(
@@ -50,7 +60,7 @@ def performance_curve(
         raise InputError("A performance curve needs at least 2 designs with finite values.")
     order = np.argsort(costs, kind="stable")
     if crude is None:
-        return PerformanceCurve(costs[order], None, None, maximize)
+        return PerformanceCurve(Pilot(costs[order], None, None, bool(maximize)))
     rough = as_costs(crude, "the crude values", maximize=maximize)
     if len(rough) != len(costs):
         raise InputError(
@@ -62,45 +72,43 @@ def performance_curve(
             f"A pilot of {len(costs)} designs cannot show a crude model's noise. "
             f"Use at least {LEAST_PILOT}, and better {_SOUND_PILOT} or more."
         )
-    return PerformanceCurve(costs[order], rough[order], estimate_noise(costs, rough), maximize)
+    noise = estimate_noise(costs, rough)
+    return PerformanceCurve(Pilot(costs[order], rough[order], noise, bool(maximize)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PerformanceCurve(Result):
     """What `performance_curve` returns. Plot kinds: ``curve``, and ``ranks`` with crude values."""
 
-    _costs: NDArray[np.float64]
-    _crude: NDArray[np.float64] | None
-    _noise: Noise | None
-    _maximize: bool
+    _pilot: Pilot
     _reading_notes: tuple[str, ...] = ()
 
     @property
     def values(self) -> NDArray[np.float64]:
         """The values, best first."""
-        return -self._costs if self._maximize else self._costs.copy()
+        return -self._pilot.costs if self._pilot.maximize else self._pilot.costs.copy()
 
     @property
     def shape(self) -> str:
         """The nearest class: flat, u-shaped, neutral, bell or steep."""
-        return nearest_class(self._costs)
+        return nearest_class(self._pilot.costs)
 
     @property
     def noise(self) -> float | None:
         """The sd of the crude model's error in the values' units; infinite if it is no guide."""
-        return self._noise.estimate if self._noise else None
+        return self._pilot.noise.estimate if self._pilot.noise else None
 
     @property
     def answer(self) -> str:
         curve = (
-            f"The performance curve of {plural(len(self._costs), 'design')} is of the "
+            f"The performance curve of {plural(len(self._pilot.costs), 'design')} is of the "
             f"{self.shape} class: {MEANINGS[self.shape]}."
         )
         if self.noise is None:
             return curve
         if math.isinf(self.noise):
             return f"{curve} The crude model ranks them no better than chance."
-        span = np.ptp(self._costs[np.isfinite(self._costs)])
+        span = np.ptp(self._pilot.costs[np.isfinite(self._pilot.costs)])
         return (
             f"{curve} The crude model's noise is about {number(self.noise, digits=2)}, "
             f"or {number(self.noise / span, digits=2)} of the curve's range."
@@ -109,14 +117,20 @@ class PerformanceCurve(Result):
     @property
     def table(self) -> pd.DataFrame:
         """Every design's rank and value, and its rank by the crude model."""
-        table = pd.DataFrame({"rank": np.arange(1, len(self._costs) + 1), "value": self.values})
-        if self._crude is not None:
-            table["crude_rank"] = pd.Series(self._crude).rank(method="min").astype(int)
+        table = pd.DataFrame(
+            {"rank": np.arange(1, len(self._pilot.costs) + 1), "value": self.values}
+        )
+        if self._pilot.crude is not None:
+            table["crude_rank"] = pd.Series(self._pilot.crude).rank(method="min").astype(int)
         return table
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        noise, n, unstable = self._noise, len(self._costs), int(np.isinf(self._costs).sum())
+        noise, n, unstable = (
+            self._pilot.noise,
+            len(self._pilot.costs),
+            int(np.isinf(self._pilot.costs).sum()),
+        )
         found = {
             f"{unstable:,} of the {n:,} values are infinite, and rank last.": unstable,
             f"A pilot of {n} designs gives only a rough curve. Use {_SOUND_PILOT} or more.": (
@@ -133,17 +147,27 @@ class PerformanceCurve(Result):
         return {"shape": self.shape, "noise": self.noise, "values": self.values}
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
-        rows = np.unique(np.round(np.linspace(0, len(self._costs) - 1, 11)).astype(int))
+        rows = np.unique(np.round(np.linspace(0, len(self._pilot.costs) - 1, 11)).astype(int))
         return {"": self.table.iloc[rows]}
 
     def _assumptions(self) -> list[str]:
-        lines = ["The pilot's designs were sampled uniformly from the design space."]
-        if self._noise:
+        lines = [UNIFORM]
+        if self._pilot.noise:
             lines.append("The crude model ranks like the exact value plus a normal error.")
         return lines
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        kinds = {"curve": lambda ax: pictures.classified_curve(ax, self.values, self.shape)}
-        if self._crude is not None:
-            kinds["ranks"] = lambda ax: pictures.ranks(ax, self.table)
-        return kinds
+        return pictures_of(self)
+
+
+def pilot_of(curve: PerformanceCurve) -> Pilot:
+    return curve._pilot  # noqa: SLF001 (hidden from users alone)
+
+
+def pictures_of(curve: PerformanceCurve) -> dict[str, Callable[[Axes], object]]:
+    kinds: dict[str, Callable[[Axes], object]] = {
+        "curve": lambda ax: pictures.classified_curve(ax, curve.values, curve.shape)
+    }
+    if pilot_of(curve).crude is not None:
+        kinds["ranks"] = lambda ax: pictures.ranks(ax, curve.table)
+    return kinds

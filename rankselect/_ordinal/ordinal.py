@@ -12,7 +12,7 @@ from rankselect import _checks
 from rankselect._errors import InputError
 from rankselect._ordinal.alignment import Curve, align, check_size
 from rankselect._ordinal.candidates import Candidates, crude_costs, draw_candidates
-from rankselect._ordinal.curve import LEAST_PILOT, PerformanceCurve, performance_curve
+from rankselect._ordinal.curve import LEAST_PILOT, PerformanceCurve, performance_curve, pilot_of
 from rankselect._ordinal.findings import Findings
 from rankselect._ordinal.result import OrdinalSelection, result_of
 from rankselect._running.engine import Engine, seed_for
@@ -160,9 +160,9 @@ def _oriented(curve: Curve, maximize: bool) -> Curve:
         return curve
     if not isinstance(curve, PerformanceCurve):
         return performance_curve(curve, maximize=maximize)
-    if bool(curve._maximize) != bool(maximize):
+    if pilot_of(curve).maximize != bool(maximize):
         raise InputError(
-            f"The curve was made with maximize={curve._maximize}, but here maximize={maximize}. "
+            f"The curve was made with maximize={not maximize}, but here maximize={maximize}. "
             "Give performance_curve and ordinal the same direction."
         )
     return curve

@@ -1,4 +1,4 @@
-"""Pictures of performance curves and alignment."""
+"""Pictures of performance curves, and of what was kept."""
 
 from __future__ import annotations
 
@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 
 from rankselect._ordinal.classes import class_curve
 from rankselect._present.style import BLUE, GREY, RED
-from rankselect._present.text import number, percent, plural
+from rankselect._present.text import number, plural
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-    from rankselect._ordinal.alignment import Alignment
 
 
 def ordered_curve(ax: Axes, values: NDArray[np.float64], name: str) -> NDArray[np.float64]:
@@ -66,21 +64,3 @@ def ranks(ax: Axes, table: pd.DataFrame) -> None:
     ax.plot([1, len(table)], [1, len(table)], color=GREY, linestyle="--", linewidth=1)
     ax.plot(table["rank"], table["crude_rank"], ".", color=BLUE, alpha=0.7)
     ax.set(title="Crude against exact ranking", xlabel="Exact rank", ylabel="Crude rank")
-
-
-def alignment(ax: Axes, model: Alignment, blind: Alignment, size: int) -> None:
-    last = min(model.n, max(size + 1, blind.size(0.99)))
-    sizes = np.unique([*np.geomspace(1, last, 100), *np.linspace(1, last, 100), size]).astype(int)
-    lines = [(model, BLUE, "-")] + ([(blind, GREY, "--")] if model.ranks is not None else [])
-    for line, colour, dashes in lines:
-        chances = [100 * line.probability(s) for s in sizes.tolist()]
-        ax.plot(sizes, chances, color=colour, linestyle=dashes, label=line.basis)
-    chance = model.probability(size)
-    ax.plot(size, 100 * chance, "D", color=RED, label=f"{size:,} kept: {percent(chance)}")
-    ax.set(
-        title=f"Chance of keeping at least {model.k:,} of the best {model.good:,} of {model.n:,}",
-        xlabel="Designs kept",
-        ylabel="Chance (%)",
-        ylim=(0, 102),
-    )
-    ax.legend(loc="lower right")

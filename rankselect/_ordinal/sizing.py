@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from rankselect import _checks
-from rankselect._ordinal import pictures
 from rankselect._ordinal.alignment import Alignment, Curve, align, check_size
-from rankselect._ordinal.curve import PerformanceCurve
+from rankselect._ordinal.curve import UNIFORM, PerformanceCurve, pictures_of
 from rankselect._present.result import Result
+from rankselect._present.style import BLUE, GREY, RED
 from rankselect._present.text import percent, plural
 
 if TYPE_CHECKING:
@@ -93,10 +94,28 @@ class SelectedSet(Result):
         return notes
 
     def _assumptions(self) -> list[str]:
-        return self.model.assumptions() + (self.pilot._assumptions()[:1] if self.pilot else [])
+        return self.model.assumptions() + ([UNIFORM] if self.pilot else [])
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
         return {
-            "alignment": lambda ax: pictures.alignment(ax, self.model, self.blind, self.size),
-            **(self.pilot._pictures() if self.pilot else {}),
+            "alignment": lambda ax: _draw_chances(ax, self.model, self.blind, self.size),
+            **(pictures_of(self.pilot) if self.pilot else {}),
         }
+
+
+def _draw_chances(ax: Axes, model: Alignment, blind: Alignment, size: int) -> None:
+    last = min(model.n, max(size + 1, blind.size(0.99)))
+    sizes = np.unique([*np.geomspace(1, last, 100), *np.linspace(1, last, 100), size]).astype(int)
+    lines = [(model, BLUE, "-")] + ([(blind, GREY, "--")] if model.ranks is not None else [])
+    for line, colour, dashes in lines:
+        chances = [100 * line.probability(s) for s in sizes.tolist()]
+        ax.plot(sizes, chances, color=colour, linestyle=dashes, label=line.basis)
+    chance = model.probability(size)
+    ax.plot(size, 100 * chance, "D", color=RED, label=f"{size:,} kept: {percent(chance)}")
+    ax.set(
+        title=f"Chance of keeping at least {model.k:,} of the best {model.good:,} of {model.n:,}",
+        xlabel="Designs kept",
+        ylabel="Chance (%)",
+        ylim=(0, 102),
+    )
+    ax.legend(loc="lower right")

@@ -143,7 +143,7 @@ class Bench:
 
 
 def drawn(on: Scenarios) -> Drawn:
-    return on._drawn
+    return on._drawn  # noqa: SLF001 (hidden from producers alone)
 
 
 def refuse_nan(values: Values, designs: Sequence[Any]) -> None:

@@ -145,7 +145,7 @@ class Study:
         contest = self._contest
         if (
             not isinstance(request, Request)
-            or request._source.streams.key != contest.source.streams.key
+            or request._source.streams.key != contest.source.streams.key  # noqa: SLF001
         ):
             raise InputError("tell takes a request from this study's ask, and then its outputs.")
         call, order = (request.index, request.start, request.count), contest.order

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri
 
 from rankselect._errors import InputError
 from rankselect._reading import limits, names
@@ -20,6 +20,7 @@ from rankselect._reading.column import Column
 from rankselect._reading.layout.ledger import is_bookkeeping
 from rankselect._reading.layout.patterns import is_key, is_measured
 from rankselect._reading.table import Table, distinct_names, fold
+from rankselect._stats.interval import t_quantile
 
 _KINDS = {
     "sd": r"sd|std|st(d|andard)? ?dev(iation)?|sigma",
@@ -113,7 +114,7 @@ def _deviations(table: Table, name: str, kind: str, n: np.ndarray, notes: list[s
     if kind == "half-width":
         level = int((re.findall(r"(?<!\d)[89]\d(?!\d)", name) or [95])[0])
         notes.append(f"Column {name!r} was taken as half the width of a {level}% t interval.")
-        spreads = spreads / stdtrit(n - 1, 0.5 + level / 200)
+        spreads = spreads / t_quantile(n - 1, 0.5 - level / 200)
     return {"sd": spreads, "variance": np.sqrt(spreads)}.get(kind, spreads * np.sqrt(n))
 
 

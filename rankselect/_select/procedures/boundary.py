@@ -9,7 +9,8 @@ settle clear differences early and narrow ones for close races.
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import stdtr
+
+from rankselect._stats.interval import t_tail
 
 _SCALES = 4.0 ** -np.arange(-0.5, 5)[:, None]
 _WEIGHTS = np.array([0.14, 0.38, 0.29, 0.13, 0.045, 0.015])[:, None]
@@ -40,6 +41,6 @@ def log_evidence(t: np.ndarray, count: int) -> np.ndarray:
     """The logarithm of the martingale, given the t statistic of `count` observations."""
     gain = count * _SCALES**2
     explained = gain / (1 + gain) * t**2 / (count - 1 + t**2)
-    positive = stdtr(count, np.sign(t) * np.sqrt(count * explained / (1 - explained)))
+    positive = t_tail(count, -np.sign(t) * np.sqrt(count * explained / (1 - explained)))
     terms = np.log(2 * _WEIGHTS * positive) - (np.log1p(gain) + count * np.log1p(-explained)) / 2
     return np.logaddexp.reduce(terms)
