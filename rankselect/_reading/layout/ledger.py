@@ -150,6 +150,8 @@ def is_bookkeeping(table: Table, name: str) -> bool:
     """Whether a column's name and content both say that it only numbers or picks the rows."""
     if name in table.unnamed and name == table.columns[0]:
         return is_whole(table.cells[name])
+    if table.cells[name].text(0).lower() == "inf" and table.cells[name].distinct == 1:
+        return True  # a limit that was not set
     if name in table.pinned or (names.is_step(name) and table.cells[name].distinct == 1):
         return True
     return (names.is_counter(name) or names.is_replication(name)) and is_whole(table.cells[name])
