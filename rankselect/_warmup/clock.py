@@ -6,10 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rankselect._reading.names import is_clock, letters
+from rankselect._reading.names import letters
 from rankselect._warmup.runs import Runs
-
-is_clock_name = is_clock
 
 _LEVEL = {"length", "len", "level", "wip", "inventory", "stock", "backlog", "busy", "occupancy"}
 _LEVEL |= {"utilisation", "utilization", "queue", "size", "system", "occupied"}

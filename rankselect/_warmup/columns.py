@@ -53,12 +53,14 @@ class _Layout:
     values: list[str]
 
 
-def from_table(table: Table, *, value: Any, level: bool | None, **columns: Any) -> Output:
-    """`columns` holds the options design, replication and time."""
+def from_table(
+    table: Table, *, value: Any, level: bool | None, others: Sequence[Any] = (), **columns: Any
+) -> Output:
+    """`others` are all the outputs wanted. `columns` holds design, replication and time."""
     table, asked = reshape(table, Asked("series", **columns), value)
     if len(asked.values) > 1:
         raise InputError(f"--value must name one column, not {quoted(asked.values)}.")
-    layout = _layout(table, asked)
+    layout = _layout(table, replace(asked, outputs=[n for n in table.columns if n in others]))
     warnings = [*table.notes, *leftovers.check(layout.ledger)]
     rows, designs, labels = _rows(table, layout, warnings)
     if layout.time:
@@ -68,7 +70,8 @@ def from_table(table: Table, *, value: Any, level: bool | None, **columns: Any) 
     if layout.time and _is_level(series, name, level, warnings):
         series = _as_levels(series)
     time_name = layout.time and (layout.time if table.has_header else "time")
-    return Output(series, name, time_name, warnings)
+    each = "replication" if layout.values[1:] else ""
+    return Output(series, name, time_name, warnings, layout.ledger.line(len(series), columns=each))
 
 
 def _layout(table: Table, asked: Asked) -> _Layout:

@@ -56,6 +56,7 @@ class Warmup(Result):
     level: bool
     warnings: tuple[str, ...]
     _findings: Findings
+    _reading: str
 
     @property
     def steady(self) -> bool:
@@ -150,13 +151,14 @@ class Warmup(Result):
         for found in (*self._findings.refused, *self._findings.settled):
             shown.setdefault(found.design, found)
         return {
+            "reading": self._reading,
             **{key: getattr(self, key) for key in keys},
             "designs": [_record(found) | {"design": str(name)} for name, found in shown.items()],
             "outputs": self.outputs.assign(design=[str(f.design) for f in self._by_design()]),
         }
 
     def _notes(self) -> list[str]:
-        return wording.notes(self._findings)
+        return [self._reading, *wording.notes(self._findings)]
 
     def _assumptions(self) -> list[str]:
         return wording.assumptions(self._findings)

@@ -25,6 +25,8 @@ class Output:
     value: str | None = None
     time: str | None = None
     warnings: Sequence[str] = ()
+    reading: str = ""
+    """How the data were read, in one line."""
 
 
 def from_arrays(data: Any) -> Output | None:
@@ -37,7 +39,9 @@ def from_arrays(data: Any) -> Output | None:
         _series(name, numbers, f"design {name!r}" if designs is data else "the data", warnings)
         for name, numbers in designs.items()
     ]
-    return Output(series, warnings=warnings)
+    runs = plural(sum(len(one.runs) for one in series), "run")
+    reading = f"Read the arrays as {runs} of {plural(len(series), 'design')}."
+    return Output(series, warnings=warnings, reading=reading)
 
 
 def _has_clock(data: Any) -> bool:

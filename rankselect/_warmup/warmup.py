@@ -93,7 +93,7 @@ def warmup(
     each = judge(series, Options(method, head, tail, window, confidence))
     findings = Findings(each, "given" if head.given else method, confidence, tail, read[0].time)
     warnings = (*_attributed(cautioned), *wording.warnings(findings))
-    return Warmup(findings.method, confidence, each[0].level, warnings, findings)
+    return Warmup(findings.method, confidence, each[0].level, warnings, findings, read[0].reading)
 
 
 def _method(method: Any) -> str:
@@ -128,7 +128,7 @@ def _outputs(data: Any, names: list[Any], level: bool | None, **columns: Any) ->
     from rankselect._warmup.columns import from_table
 
     table = as_table(data)
-    read = [from_table(table, value=name, level=level, **columns) for name in names]
+    read = [from_table(table, value=name, level=level, others=names, **columns) for name in names]
     if len(read) == 1:
         return read
     if len({output.time for output in read}) > 1:
@@ -165,10 +165,9 @@ def _names_columns(data: Any) -> bool:
     if not isinstance(data, Mapping):
         return False
     from rankselect._reading import names
-    from rankselect._warmup.clock import is_clock_name
 
     keys = [key for key in data if isinstance(key, str)]
-    if any((is_clock_name(key) and key != "T") or names.is_replication(key) for key in keys):
+    if any((names.is_clock(key) and key != "T") or names.is_replication(key) for key in keys):
         return True
     return bool(keys) and all(names.is_numbered_run(key) and not key.isdigit() for key in keys)
 

@@ -185,3 +185,14 @@ def test_parquet(save):
 def test_a_format_that_is_not_read_is_named(save, content, name):
     with pytest.raises(rs.InputError, match=name):
         rs.read(save(content))
+
+
+@pytest.mark.parametrize(
+    "command", [["compare"], ["plan", "--relative", 0.1], ["warmup"], ["survival", "--no-fits"]]
+)
+def test_every_command_says_how_it_read_the_table(save, cli, cli_json, command):
+    path = save(sweep(3, range(12), clerks=[1, 2, 3]).to_csv(index=False))
+    words = [*command, path, "--where", "clerks=1", "--where", "clerks=3"]
+    line = cli_json(*words)["reading"]
+    assert "2 designs by 'clerks'; replications by 'iteration'; time in 'Step'" in line
+    assert line in cli(*words).output
