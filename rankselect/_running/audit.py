@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from rankselect._running.account import Account
-from rankselect._running.conduct import Conduct
 from rankselect._running.journal import Journal
 from rankselect._running.order import Call, Order, calls
 from rankselect._running.outputs import Outputs
@@ -13,6 +12,7 @@ from rankselect._running.spans import Spans
 from rankselect._running.task import Report, Task
 from rankselect._stats.evidence import Doubt
 
+_MOST_CHECKED = 25  # designs replayed when an argument of the simulator may have changed
 _SEEDING = "or take an integer seed with @rankselect.seeded."
 _IGNORES = (
     "The simulator varies but does not seem to draw from rng. Its runs cannot be repeated, its "
@@ -42,25 +42,21 @@ class Audit:
     ) -> None:
         self._task, self._journal, self._replay = task, journal, replay
         self.unwatched = task.form in ("plain", "batched", "seeded")
-        self._conduct, self._drew, self._varied = Conduct(), False, False
+        self._drew = self._varied = False
+        self._checked: set[str] = set()
         self._firsts: dict[str, float] = {}
         self._suspect: tuple[Order, Call, Outputs] | None = None
-        self.unseeded = self._replayed = task.form == "command" and not task.simulate.seeded
+        self.unseeded = task.form == "command" and not task.simulate.seeded
         self._strays, self._warnings = False, list[str]()
         self._doubt: Doubt | None = None
-
-    @property
-    def may_be_fixed(self) -> bool:
-        """Whether outputs that never vary are likelier a fixed seed than a wait for rare events."""
-        return self._conduct.seeds_global or not self._drew
 
     def note(self, order: Order, spans: Spans, report: Report) -> None:
         """Take in a share's report."""
         if not len(report.outputs.values):
             return
-        if report.conduct:
-            self._conduct, self.unwatched = report.conduct, False
-            if report.conduct.draws_global:
+        if report.draws_global is not None:
+            self.unwatched = False
+            if report.draws_global:
                 call = next(calls(spans, whole=self._task.whole))[0]
                 self._suspect = order, call, report.outputs.take(slice(call[2]))
         if not self._drew:
@@ -80,14 +76,19 @@ class Audit:
         """Replay one call from the journal, and one of each design that seems to have changed."""
         journal = self._journal
         assert journal
-        for call, place in recalled:
-            changed = call[0] in journal.roster.changed
-            if self._replayed and not (changed and not self._strays and not self.unseeded):
+        settled = self._checked and not (journal.roster.changed or journal.suspicion)
+        for call, place in () if settled else recalled:
+            changed, name = call[0] in journal.roster.changed, order.designs.names[call[0]]
+            unchecked = name not in self._checked and len(self._checked) < _MOST_CHECKED
+            wanted = not self._checked or changed or (journal.suspicion and unchecked)
+            if not wanted or self.unseeded or self._strays or self._doubt:
                 continue
-            self._replayed = True
+            self._checked.add(name)
             if self._is_another_model(
                 order, call, order.outputs.take(slice(place, place + call[2]))
             ):
+                if journal.suspicion:
+                    raise journal.suspicion
                 if changed:
                     raise journal.roster.refusal(order.designs, call[0])
                 journal.writable, self._doubt = False, Doubt("replay")

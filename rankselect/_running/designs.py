@@ -1,20 +1,14 @@
-"""The designs of a study, with names for people and their contents for journals."""
+"""The designs of a study, with names for people."""
 
-import hashlib
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
-from enum import Enum
 from functools import cached_property
-from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
 
 from rankselect._errors import InputError
-
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
-_LONGEST = 200
+from rankselect._running.contents import ADDRESS, outline
 
 
 class Designs:
@@ -28,7 +22,7 @@ class Designs:
                 f"designs must be a list, or a mapping of name to design, not {designs!r}."
             )
         if isinstance(designs, Set):  # its order changes between runs, and the result with it
-            designs = sorted(designs, key=_describe)
+            designs = sorted(designs, key=outline)
         self.labels: Sequence[Any] = list(designs)
         self.named = isinstance(designs, Mapping)
         self.items: Sequence[Any] = list(designs.values()) if self.named else self.labels
@@ -74,30 +68,6 @@ class Designs:
         }
 
 
-def contents(design: Any) -> str:
-    """All that a design holds, as text that is the same in every process; a digest if long."""
-    text = _describe(design, 12, inside=True)
-    return text if len(text) <= _LONGEST else _digest(text)
-
-
-def format_1_fingerprint(designs: Iterable[Any]) -> str:
-    """The digest of all designs together, by which journals of format 1 know them."""
-    return _digest("\n".join(map(_describe, designs)))
-
-
-def is_plain(design: Any) -> bool:
-    """Whether it is made of numbers, text and containers alone, and so holds no working state."""
-    if isinstance(design, Mapping):
-        return all(map(is_plain, design.values()))
-    if isinstance(design, list | tuple | Set):
-        return all(map(is_plain, design))
-    return design is None or isinstance(design, str | int | float | np.generic | np.ndarray)
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
-
-
 def _scalar(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
@@ -112,33 +82,6 @@ def _name(label: Any) -> str:
     if type(label) in (list, tuple):
         label = type(label)(map(_scalar, label))
     text = str(label)
-    if isinstance(label, type) or _ADDRESS.search(text):
+    if isinstance(label, type) or ADDRESS.search(text):
         return getattr(label, "__name__", type(label).__name__)
     return text
-
-
-def _describe(design: Any, depth: int = 6, *, inside: bool = False) -> str:
-    """With `inside`, an object's own repr is not trusted to show all that it holds."""
-
-    def parts(items: Iterable[Any]) -> list[str]:
-        return [_describe(item, depth - 1, inside=inside) for item in items]
-
-    if isinstance(design, np.ndarray | np.generic):
-        design = design.tolist()
-    if isinstance(design, str | int | float) or depth == 0:
-        return repr(design) if depth else type(design).__name__
-    if hasattr(design, "to_numpy"):  # pandas prints only the ends of a long table
-        return _describe(design.to_numpy(), depth, inside=inside)
-    if isinstance(design, Mapping | Set):
-        items = design.items() if isinstance(design, Mapping) else design
-        return "{" + ",".join(sorted(parts(items))) + "}"
-    if isinstance(design, list | tuple):
-        return "[" + ",".join(parts(design)) + "]"
-    text, fields = repr(design), getattr(design, "__dict__", {})
-    if inside and not isinstance(design, type | ModuleType | Enum):
-        slots = getattr(type(design), "__slots__", ())
-        fields = fields or {name: getattr(design, name, None) for name in slots}
-        depth = min(depth, 6) - 1  # objects may refer to each other without end
-    elif not _ADDRESS.search(text):
-        return text
-    return _ADDRESS.sub("", text) + parts([fields])[0] if depth > 0 else _ADDRESS.sub("", text)

@@ -47,6 +47,8 @@ class Dispatcher:
         self._running: dict[Future[Any], _Job] = {}
         self._ahead: dict[Call, _Job] = {}
         self._asked, self._watched = 0, task.form not in ("plain", "batched", "seeded")
+        self.spare: float = 0
+        """The most that may be run ahead: what a budget has left once the order is filled."""
         self.unused = 0
         """Replications that were run ahead, and that no order has wanted."""
 
@@ -129,8 +131,10 @@ class Dispatcher:
     def _run_ahead(self, order: Order, upcoming: Iterator[Call]) -> None:
         while len(self._running) < self._workers.count and self.unused < _MOST_AHEAD * self._asked:
             call = next(upcoming, None)
+            if call is None or self.unused + call[2] > self.spare:
+                return
             # A call that is over before it could be sent gains nothing.
-            if call is None or not _SHORTEST < self._timing.mean * call[2] < np.inf:
+            if not _SHORTEST < self._timing.mean * call[2] < np.inf:
                 return
             if call not in self._ahead:
                 share = order.share(Spans.one(*call), seconds=_LONGEST)

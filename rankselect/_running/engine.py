@@ -93,14 +93,15 @@ class Engine:
                 error.args = (f"{error}\n{where}",)
             raise
 
-    def run(self, order: Order, upcoming: Iterable[Call] = ()) -> Outputs:
-        """Fill the order. Idle workers may start on the `upcoming` calls."""
+    def run(self, order: Order, upcoming: Iterable[Call] = (), spare: float = 0) -> Outputs:
+        """Fill the order. Idle workers may start on so many `spare` of the `upcoming` calls."""
         self._order, journal = order, self.journal
         if journal:
             self.audit.check_recalled(order, journal.recall(order))
             upcoming = (call for call in upcoming if journal.outputs(order, call) is None)
         if order.missing:
-            dispatcher = self._hired()
+            if dispatcher := self._hired():
+                dispatcher.spare = spare
             failure = dispatcher.run(order, iter(upcoming)) if dispatcher else self._run_here(order)
             if failure:
                 if dispatcher and journal:  # the work in hand is worth keeping

@@ -12,6 +12,7 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._present.result import strict
+from rankselect._running.contents import contents, is_plain
 from rankselect._running.journal_file import VERSION, JournalFile, key_text, numbers_text
 from rankselect._running.order import Call, Order, calls
 from rankselect._running.outputs import Needs, Outputs
@@ -34,11 +35,19 @@ class Journal:
         *,
         whole: bool,
         simulator: str | None = None,
-        arguments: dict[str, str] | None = None,
+        arguments: dict[str, Any] | None = None,
     ) -> None:
         self._file, self._needs, self._whole = JournalFile(path), needs, whole
         self.path = self._file.path
-        self._identity = {"batched": whole, "simulator": simulator, "arguments": arguments}
+        self._arguments = arguments or {}
+        bound = arguments and {name: contents(given) for name, given in arguments.items()}
+        self._identity: dict[str, Any] = {
+            "batched": whole,
+            "simulator": simulator,
+            "arguments": bound,
+        }
+        self.suspicion: InputError | None = None
+        """A refusal that holds only if a replay differs too."""
         self._held: dict[tuple[Any, ...], tuple[dict[str, Any], int]] = {}
         self.roster, self._stride = Roster(self._file), 0
         self._seed: int | None = None
@@ -63,19 +72,23 @@ class Journal:
 
     def _check_identity(self) -> None:
         options = self._file.header.get("options", {})
-        for name, ours in self._identity.items():
-            theirs = options.get(name)
-            if None in (theirs, ours) or theirs == ours:
-                continue
-            if isinstance(ours, dict):
-                name = next(key for key in theirs | ours if theirs.get(key) != ours.get(key))
-                theirs, ours = theirs.get(name, "unset"), ours.get(name, "unset")
-            elif name == "simulator":
-                theirs, ours = repr(theirs), repr(ours)
-            raise InputError(
-                f"{self.path} is the journal of another model: its {name} is {theirs}, not "
-                f"{ours}. {_UNTOUCHED}"
-            )
+        for name in ("batched", "simulator"):
+            theirs, ours = options.get(name), self._identity[name]
+            if None not in (theirs, ours) and theirs != ours:
+                raise self._other_model(name, repr(theirs), repr(ours))
+        theirs, ours = options.get("arguments"), self._identity["arguments"]
+        for name in () if theirs is None or ours is None else theirs | ours:
+            if (was := theirs.get(name, "unset")) != (now := ours.get(name, "unset")):
+                self.suspicion = self._other_model(name, was, now)
+                # An object, or a container that began empty, may only hold a cache or a log.
+                if is_plain(self._arguments.get(name)) and not {was, now} & {"{}", "[]"}:
+                    raise self.suspicion
+
+    def _other_model(self, name: str, theirs: str, ours: str) -> InputError:
+        return InputError(
+            f"{self.path} is the journal of another model: its {name} is {theirs}, not {ours}. "
+            + _UNTOUCHED
+        )
 
     @property
     def has_records(self) -> bool:

@@ -4,7 +4,8 @@ from collections import Counter
 from typing import Any
 
 from rankselect._errors import InputError
-from rankselect._running.designs import Designs, contents, format_1_fingerprint, is_plain
+from rankselect._running.contents import contents, format_1_fingerprint, is_plain
+from rankselect._running.designs import Designs
 from rankselect._running.journal_file import Entry, JournalFile
 
 
@@ -38,6 +39,11 @@ class Roster:
         nameable = [i for i in wanting if designs.named or not is_plain(designs.items[i])]
         if nameable and self.by_name:
             self._by_name(designs, held, nameable, numbers)
+        uses = Counter(held)
+        for i, number in enumerate(numbers):
+            # Objects that seem alike may differ in what cannot be seen.
+            if number is not None and uses[held[i]] > 1 and not is_plain(designs.items[i]):
+                self.changed.setdefault(i, "")
         for i in wanting:
             if numbers[i] is None:
                 factors = {name: levels[i] for name, levels in designs.factors.items()}

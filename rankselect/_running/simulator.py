@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any, Literal, TypeVar
 
 from rankselect._errors import InputError
-from rankselect._running.designs import contents
 from rankselect._running.external import Command
 
 Simulator = TypeVar("Simulator", bound=Callable[..., Any])
@@ -84,10 +83,9 @@ def name_of(simulate: Any) -> str:
     return getattr(simulate, "_rankselect_origin", name)
 
 
-def arguments_of(simulate: Any) -> dict[str, str]:
+def arguments_of(simulate: Any) -> dict[str, Any]:
     """What ``functools.partial`` has bound, which makes another model of the same function."""
     if not isinstance(simulate, functools.partial):
         return {}
     bound = {f"argument {place}": given for place, given in enumerate(simulate.args, start=1)}
-    own = {name: contents(given) for name, given in (bound | simulate.keywords).items()}
-    return arguments_of(simulate.func) | own
+    return arguments_of(simulate.func) | bound | simulate.keywords

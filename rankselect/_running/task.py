@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rankselect._errors import InputError
-from rankselect._running.conduct import Conduct, Watch
+from rankselect._running.conduct import Watch
 from rankselect._running.external import CommandError
 from rankselect._running.outputs import LARGEST, Needs, Outputs
 from rankselect._running.simulator import form_of
@@ -52,7 +52,8 @@ class Report:
     drew: bool
     """Whether the last call used its stream."""
     failure: Failure | None = None
-    conduct: Conduct | None = None
+    draws_global: bool | None = None
+    """None unless the share was watched."""
     times: list[float] = field(default_factory=list)
     """For a share with a time limit, the seconds from its start to the end of each span."""
 
@@ -91,7 +92,7 @@ class Task:
             failure = failed.described(hint_seed=self.form == "plain")
         outputs = Outputs.of_batches(done) if self.whole else Outputs.of_rows(done)
         drew = self.form not in ("plain", "batched") or share.source.streams.used()
-        return Report(outputs, drew, failure, watch.conduct() if watch else None, times)
+        return Report(outputs, drew, failure, watch.draws_global() if watch else None, times)
 
     def run_apart(self, share: Share) -> Report:
         """Run in another thread or process, on streams of its own."""

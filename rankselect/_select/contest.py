@@ -16,6 +16,7 @@ from rankselect._running.spans import Spans
 from rankselect._running.streams import Source, Streams
 from rankselect._select import options
 from rankselect._select.findings import Findings, Round
+from rankselect._select.limited import is_known
 from rankselect._select.procedures import PROCEDURES, UNDER_LIMITS
 from rankselect._select.procedures.base import Draw, Outcome, Steps, smallest
 from rankselect._select.procedures.second_look import second_look
@@ -83,10 +84,16 @@ class Contest:
         return self.samples.spent + (self.order.size - self.order.missing if self.order else 0)
 
     @property
-    def is_flat(self) -> bool:
-        """Whether no output that the choice rests on has ever varied."""
+    def looks_frozen(self) -> bool:
+        """Whether nothing has varied, and yet a value has all the digits of a random draw.
+
+        That is a model with a fixed seed, on which more runs are wasted. Round values may be
+        waiting for a rare event.
+        """
         every = [self.samples, *(self.goal.limited.samples if self.goal.limited else ())]
-        return all((each.lows == each.highs).all() for each in every)
+        if any((each.lows < each.highs).any() for each in every):
+            return False
+        return any(f"{v:.9g}" != f"{v:.12g}" for each in every for v in each.lows.tolist())
 
     def advance(self) -> None:
         """Take in the order, which is full, and place the next or finish."""
@@ -150,12 +157,21 @@ class Contest:
         goal, samples = self.goal, self.samples
         if goal.budget == options.NO_BUDGET or not samples.spent:
             return goal.budget == options.NO_BUDGET
-        spreads = [samples.variances.max() / goal.delta**2]
+        outputs = [(samples, goal.delta)]
         if goal.limited:
-            pairs = zip(goal.limited.samples, goal.limited.limits, strict=True)
-            spreads += [each.variances.max() / limit.tolerance**2 for each, limit in pairs]
-        # A difference has at most four times the variance, and a race ends by a t of about 6.
-        return goal.budget >= 2 * samples.size * max(4 * 36 * max(spreads), PATIENCE)
+            outputs = outputs * (not is_known(samples))
+            outputs += zip(
+                goal.limited.samples, goal.limited.tolerances[:, 0].tolist(), strict=True
+            )
+        if not all(each.variances.all() for each, _ in outputs):
+            return False  # nothing tells how long a rare event will be waited for
+        # A race ends by a t of about 6. A difference has at most four times the variance, and its
+        # bound may lean by the whole range.
+        needs = [
+            36 * (4 * each.variances.max() / margin + (each.highs - each.lows).max()) / margin
+            for each, margin in outputs
+        ]
+        return goal.budget >= 2 * samples.size * max(*needs, PATIENCE)
 
     def _run(self) -> Steps:
         samples, goal = self.samples, self.goal

@@ -144,6 +144,8 @@ class Findings:
             return self.account.doubt
         if doubts.is_flat(self.samples, self.goal, self.outcome):
             return Doubt("identical")
+        if self.outcome.within is not None and self.chance < CLEAR:
+            return self.samples.evidence(paired=self.paired, ordered=True).fault()
         if self.stopped == "no rivals" or not (self.outcome.proved or self.chance >= CLEAR):
             return None
         return doubts.of_choice(self.samples, self.goal, self.outcome, paired=self.paired)

@@ -125,11 +125,11 @@ def hold(contest: Contest, engine: Engine, streams: Streams) -> None:
     """Run a contest to its end, on an engine that is running."""
     contest.begin(streams, engine.journal, own_seeds=engine.task.form == "seeded")
     while order := contest.order:
-        engine.run(order, contest.upcoming())
+        engine.run(order, contest.upcoming(), contest.goal.budget - contest.spent - order.size)
         contest.advance()
         if not contest.order:
             return
-        if contest.goal.delta and engine.audit.may_be_fixed and contest.is_flat:
+        if contest.goal.delta and contest.looks_frozen:
             contest.give_up(futile=True)
         elif engine.unused + contest.spent + contest.order.size > contest.goal.budget:
             contest.give_up()  # the race has taken far more than seemed possible

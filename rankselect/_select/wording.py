@@ -45,7 +45,12 @@ def _the_best(found: Findings) -> str:
     top, name = found.goal.top, found.value_name
     text = f"the best{f' {top}' * (top > 1)} of {found.samples.size:,}"
     text += f" by {_mean_of(name)}" if name else ""
-    return f"{text} with {_limits(found)}" if found.goal.limited else text
+    if not found.goal.limited:
+        return text
+    if is_known(found.samples):
+        text = text.replace(_mean_of(name or ""), f"{printable(name)} (taken as fixed)")
+    proved = found.stopped == "confidence" and not found.doubt
+    return f"{text} with {_limits(found, tolerances=proved)}"
 
 
 def _mean_of(name: str) -> str:
@@ -129,6 +134,8 @@ def _proof(found: Findings, opening: str, delta: str) -> list[str]:
         claim = (
             f"each choice is in the true top {goal.top} or within {delta} of it (good selection)"
         )
+    if goal.limited and is_known(found.samples):
+        claim += f", provided that {printable(found.value_name)} is fixed by the design"
     if found.samples.binary:
         caveat = (
             "Outputs of 0 or 1 are not normal, so the confidence is approximate; it allows for "
@@ -173,13 +180,15 @@ def notes(found: Findings) -> list[str]:
     known = bool(limited) and is_known(found.samples)
     if known:
         lines.append(
-            f"{printable(found.value_name)} never varied, so it is taken as known from the design."
+            f"{printable(found.value_name)} never varied, so it is taken as known. If a rare event "
+            "could change it, raise first_stage."
         )
     elif uneven and found.paired:
         lines.append("difference is from the best on shared replications: rank by it, not by mean.")
     if limited:
         lines.append(
-            "feasible is judged to within the tolerances, and only as far as the choice needed."
+            "Within a tolerance (±) a limit may be judged either way; feasible is settled only "
+            "as far as the choice needed."
         )
     if found.seed is not None:
         lines.append(f"Seed {found.seed} repeats this run.")

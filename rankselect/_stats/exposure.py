@@ -78,8 +78,9 @@ class Exposure(NamedTuple):
         runs = {"constant": PATIENCE, "few": 2 * LEAST_PILOT}.get(kind, 0)
         if kind in ("skew", "outlier", "lumpy"):
             # The count at which the bound shrinks to the room, if the sample stays as it is.
-            needed = quantile**2 * (self.squares + self.lean * room) / np.maximum(room**2, 1e-300)
-            runs = _rounded_up(self.counts[worst] * min(max(needed[worst], 2), 100))
+            left, factor = max(float(room[worst]), 1e-150), float(quantile[worst]) ** 2
+            needed = factor * (float(self.squares[worst]) / left + float(self.lean[worst])) / left
+            runs = _rounded_up(self.counts[worst] * min(max(needed, 2), 100))
         return Doubt(kind, tuple(self.designs[fallen].tolist()), runs)
 
 

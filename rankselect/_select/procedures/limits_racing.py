@@ -35,7 +35,8 @@ from rankselect._select.samples import Samples
 def limits_racing(samples: Samples, goal: Goal) -> Steps:
     assert goal.limited
     for each in (samples, *goal.limited.samples):
-        if not is_known(each):
+        ranks_nothing = each is samples and samples.size == 1
+        if not (is_known(each) or ranks_nothing or (each.binary and each is not samples)):
             yield from rare.await_variation(each, goal)
     race, grid = _Race(samples, goal, goal.limited), Grid(int(samples.counts[0]), goal)
     while len(movers := race.look()) or len(movers := race.review()):
@@ -119,7 +120,9 @@ class _Race:
                 else np.array(bounds.ends(designs)) - limited.bounds[row]
             )
             tolerance, inside = limited.tolerances[row], excesses[row] <= 0
-            self._met[row, designs] |= inside & (ends[1] < tolerance)
+            # A limit that seems fixed by the design may yet be broken by a rare event.
+            tried = (not known) | (self._samples.counts[designs] >= rare.CONSTANT_AFTER)
+            self._met[row, designs] |= inside & (ends[1] < tolerance) & tried
             self._rejected[designs] |= ~self._met[row, designs] & ~inside & (ends[0] > -tolerance)
 
     def _meets(self) -> np.ndarray:

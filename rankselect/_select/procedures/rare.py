@@ -15,6 +15,8 @@ from rankselect._stats.tails import jump_sizes
 
 PATIENCE = 10_000
 """Replications without any variation after which an output counts as constant."""
+CONSTANT_AFTER = 100
+"""The same when no design varies, and their values differ."""
 _MOST_FOR_ALL_PAIRS = 3000
 
 
@@ -41,7 +43,7 @@ def await_variation(samples: Samples, goal: Goal) -> Iterator[Draw]:
     """Double the first stage while nothing varies, since there is then no scale for a jump."""
     scale_known = samples.binary and goal.delta < 1
     all_tied = samples.lows.min() == samples.highs.max()
-    patience = 1000 if all_tied and not scale_known else 100
+    patience = 1000 if all_tied and not scale_known else CONSTANT_AFTER
     while (samples.lows == samples.highs).all() and (count := samples.counts[0]) < patience:
         # With nothing affordable, the draw of one more is what ends the study unproved.
         extra = max(1, min(count, patience - count, goal.affordable(samples, samples.size)))

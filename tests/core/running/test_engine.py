@@ -161,10 +161,14 @@ def test_a_model_that_seeds_the_global_state_from_its_stream_is_left_alone():
     assert (result.seed, result.warnings, len(calls)) == (1, (), 60)
 
 
-def test_watching_leaves_the_global_state_as_it_was():
-    before = random.getstate(), np.random.get_state()[1].tolist()
-    rs.select(lambda d, rng: rng.normal(d), [1, 2], budget=20)
-    assert (random.getstate(), np.random.get_state()[1].tolist()) == before
+def test_a_rare_event_is_waited_for_in_a_model_that_seeds_the_global_state():
+    @rs.seeded
+    def simulate(chance, seed):
+        random.seed(seed)
+        return random.random() < chance
+
+    result = rs.select(simulate, [0.01, 0.001], delta=0.005, rng=0)
+    assert (result.best, result.stopped) == (0.001, "confidence")
 
 
 @pytest.mark.parametrize(
@@ -176,9 +180,8 @@ def test_a_model_that_reseeds_itself_proves_nothing(goal):
         random.seed(1234567)
         return mean * random.gauss(0, 1)
 
-    for _ in range(2):  # the second time, the state is the same before and after a call
-        result = rs.select(simulate, [1, 2], **goal)
-        assert result.provisional
-        assert "seed" in result.answer
-        assert "%" not in result.answer + result.statement
-        assert result.spent <= 60
+    result = rs.select(simulate, [1, 2], **goal)
+    assert result.provisional
+    assert "seed" in result.answer
+    assert "%" not in result.answer + result.statement
+    assert result.spent <= 60

@@ -239,8 +239,38 @@ def test_objects_that_hold_their_last_run_resume_but_not_once_they_differ(path, 
     assert_same(first, second)
     assert second.reused == 40
     more.beds = 3
-    with pytest.raises(rs.InputError, match=r"has changed: it was .*'beds',2.* now .*'beds',3"):
+    with pytest.raises(rs.InputError, match=r"has changed: it was .*'beds': 2.* now .*'beds': 3"):
         rs.select(stateful, designs, budget=40, journal=path)
+
+
+class Config:
+    def __init__(self, mean):
+        self.inner = {"settings": {"levels": [{"mean": mean}]}, "self": self}
+
+    def __call__(self):
+        return self.inner["settings"]["levels"][0]["mean"]
+
+
+@pytest.mark.parametrize(
+    "make", [Config, lambda mean: lambda: mean, lambda mean: partial(abs, mean)]
+)
+def test_designs_that_differ_only_deep_inside_keep_their_own_numbers(path, make):
+    def best(means):
+        designs = list(map(make, means))
+        return rs.select(lambda d, rng: rng.normal(d(), d()), designs, budget=60, journal=path)
+
+    first, second = best([5, 1, 9]), best([5, 9, 1])
+    assert (first.best(), second.best(), second.reused) == (1, 1, 60)
+
+
+def test_a_partial_that_holds_a_cache_resumes_unless_it_changes_the_outputs(path):
+    def simulate(mean, rng, cache):
+        return rng.normal(cache.setdefault(mean, mean), 1 + mean)
+
+    model = partial(simulate, cache={})
+    assert [rs.select(model, MEANS, budget=60, journal=path).reused for _ in "ab"] == [0, 60]
+    with pytest.raises(rs.InputError, match="its cache is"):
+        rs.select(partial(simulate, cache={0.25: 9}), MEANS, budget=60, journal=path)
 
 
 def test_infinite_and_missing_outputs_are_kept(path):

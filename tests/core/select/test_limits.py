@@ -80,6 +80,25 @@ def test_a_cost_that_turns_out_to_vary_is_no_longer_taken_as_known():
     assert result.best == "safe"
 
 
+def test_a_limit_that_a_rare_event_breaks_is_not_taken_as_met():
+    @rs.batched
+    def simulate(design, rng, n):
+        risky = design == "risky"
+        return {
+            "cost": rng.normal(5 - 3 * risky, 1 + risky, n),
+            "wait": 5 + risky * (500 * (rng.random(n) < 0.04) - 1),
+        }
+
+    options = {"value": "cost", "subject_to": "wait <= 10 +- 3", "delta": 1}
+    chosen = [rs.select(simulate, ["risky", "safe"], rng=s, **options).best for s in range(20)]
+    assert holds(chosen.count("safe"), 20, 0.95)
+
+
+def test_the_first_sentence_has_the_tolerance_and_what_is_taken_as_fixed():
+    answer = rs.select(clinic, STAFFINGS, value="cost", subject_to="stay <= 95", delta=1).answer
+    assert "by cost (taken as fixed) with stay <= 95 ± 1.9" in answer
+
+
 def test_a_study_gives_what_select_gives():
     options = {"value": "cost", "subject_to": "stay <= 95", "delta": 1, "rng": 3}
     study = rs.Study(STAFFINGS, **options)

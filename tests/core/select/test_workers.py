@@ -120,6 +120,20 @@ def test_running_ahead_passes_no_budget_and_minds_no_failure_that_is_never_reach
     assert sum(counted.calls) == result.spent <= 60
 
 
+def test_nothing_is_run_ahead_of_a_budget_while_a_rare_event_is_waited_for():
+    calls = []
+
+    def simulate(chance, rng):
+        calls.append(time.sleep(0.005))
+        return rng.random() < chance
+
+    with ThreadPoolExecutor(64) as threads:
+        result = rs.select(
+            simulate, [1e-5, 2e-5], delta=0.001, budget=1228, executor=threads, rng=0
+        )
+    assert len(calls) == result.spent == 1228
+
+
 def test_a_slow_design_after_quick_ones_is_shared_out():
     together = threading.Barrier(4, timeout=20)
 
