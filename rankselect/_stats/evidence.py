@@ -191,7 +191,9 @@ class Evidence:
             # Pairing cancels a design's long tail as far as it cancels its spread.
             own = np.sqrt(self.shape.variances[which])
             left = np.minimum(spread, own) / np.where(own > 0, own, 1)
-            skews, outliers = np.maximum(skews, skew * left), np.maximum(outliers, outlier * left)
+            skews = np.maximum(skews, skew * left)
+            # A difference that seldom varies is just what an outlier in one design would break.
+            outliers = np.maximum(outliers, outlier * np.where(gaps.lumpy, 1, left))
         # Nothing tells how large an event may break a difference that has never varied.
         moving = (self.shape.variances[designs] > 0) & (self.shape.variances[base] > 0)
         return {
