@@ -8,7 +8,7 @@ still stands is left alone, however odd the data; one that falls is a `Doubt`.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -82,23 +82,10 @@ class Evidence:
         """From each design's values in the order run. `matrix` pairs them, with NaN for gaps."""
         shape = Shape.of(samples)
         size = np.abs(shape.means) + shape.above + shape.below
-
-        def series(design: int, base: int | None) -> np.ndarray:
-            if matrix is None or base is None:
-                return samples[design]
-            gaps = matrix[design] - matrix[base]
-            return gaps[~np.isnan(gaps)]
-
-        def gaps(others: np.ndarray, base: int) -> Shape:
-            assert matrix is not None
-            values = matrix[others] - matrix[base]
-            both, rounding = ~np.isnan(values), ROUNDING * np.maximum(size[others], size[base])
-            return Shape.of_joined(values[both], both.sum(axis=1), rounding)
-
         return cls(
             shape,
-            None if matrix is None else gaps,
-            series,
+            None if matrix is None else partial(_gaps_of, matrix, size),
+            partial(_series_of, samples, matrix),
             binary=is_binary(samples) if binary is None else binary,
             significant=significant,
             alike=dependence.mean_correlation(samples) if significant else 1.0,
@@ -227,6 +214,21 @@ class Evidence:
         correlation = dependence.serial_correlations(series).max(initial=0)
         inflation = min((1 + correlation) / max(1 - correlation, 1e-9), 1e9)
         return {"serial": inflation} if correlation else {}
+
+
+def _series_of(
+    samples: Sequence[np.ndarray], matrix: np.ndarray | None, design: int, base: int | None
+) -> np.ndarray:
+    if matrix is None or base is None:
+        return samples[design]
+    gaps = matrix[design] - matrix[base]
+    return gaps[~np.isnan(gaps)]
+
+
+def _gaps_of(matrix: np.ndarray, sizes: np.ndarray, others: np.ndarray, base: int) -> Shape:
+    values = matrix[others] - matrix[base]
+    both, rounding = ~np.isnan(values), ROUNDING * np.maximum(sizes[others], sizes[base])
+    return Shape.of_joined(values[both], both.sum(axis=1), rounding)
 
 
 def doubt_of_mean(values: ArrayLike, confidence: float, *, shares: bool = True) -> Doubt | None:
