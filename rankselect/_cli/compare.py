@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rankselect._cli.command import OUTPUT, command, confidence_option
+from rankselect._cli.factors import limits_option
 from rankselect._cli.reading import column_options, table_argument
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ direction_option = click.option(
 @table_argument
 @column_options
 @paired_option
+@limits_option
 @click.option("--control", metavar="NAME", help="Compare each design with this one.")
 @click.option("--delta", type=float, metavar="D", help="Smallest difference that matters.")
 @click.option(

@@ -1,42 +1,92 @@
 """The claims that the answer of a comparison rests on, each put to the check of the evidence."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 from rankselect._compare.findings import Findings
+from rankselect._compare.limited import Limited
+from rankselect._compare.limits import Sieve
 from rankselect._stats import pairwise
-from rankselect._stats.evidence import Doubt, first_of
+from rankselect._stats.claims import behind_rivals, merged
+from rankselect._stats.evidence import Doubt
 
 
 def doubt(found: Findings) -> Doubt | None:
     """Why the answer may not hold with its confidence; None if every claim stands."""
     error = 1 - found.confidence
+    if isinstance(found, Limited):
+        return merged(_under_limits(found))
     if not found.pair_count:
         return found.evidence.either_side(0, None, 0.0, error / 2)
     tail, standing = error / max(found.contrasts.distinct - 1, 1), found.standing
-    doubts = list(_behind(found, ~standing.contender, standing.rival, 0.0, tail))
+    lost = _behind(found, standing.rival, 0.0, tail, np.flatnonzero(~standing.contender))
+    return merged(
+        [*lost, *_further(found, tail, error / (2 * pairwise.pair_count(found.contrasts)))]
+    )
+
+
+def _further(found: Findings, tail: float, every_pair: float) -> Iterator[Doubt | None]:
+    """What the answer says of delta and of the control."""
     if found.delta is not None:
-        every_pair = error / (2 * pairwise.pair_count(found.contrasts))
-        doubts += _behind(found, found.beyond_delta, found.least_gaps[1], found.delta, every_pair)
-        doubts += _within(found, found.delta, tail)
+        beyond = np.flatnonzero(found.beyond_delta)
+        yield from _behind(found, found.least_gaps[1], found.delta, every_pair, beyond)
+        yield from _within(found, found.delta, tail)
     if found.control is not None:
-        doubts += _against_control(found, found.control, tail / 2)
-    worst = first_of(*doubts)
-    if worst is None:
-        return None
-    others = (place for doubt in doubts if doubt for place in doubt.designs)
-    return worst._replace(designs=tuple(dict.fromkeys([*worst.designs, *others])))
+        yield from _against_control(found, found.control, tail / 2)
+
+
+def _under_limits(found: Limited) -> Iterator[Doubt | None]:
+    limits = found.feasibility
+    if found.fixed and not any(limits.evidence):
+        yield Doubt("identical")
+    yield from _sieved(found, found.sieve)
+    if found.settled and found.settled is not found.sieve:
+        yield from _sieved(found, found.settled)
+    if found.best is not None and limits.verdicts[found.best] == "yes":
+        slack = found.settled.slack if found.settled else limits.tolerances
+        yield from limits.doubts_of_met(np.array([found.best]), slack)
+    if found.delta is not None:
+        relied_on = np.union1d(
+            found.least_gaps[1][found.beyond_delta], found.within_delta.nonzero()
+        )
+        yield from limits.doubts_of_met(relied_on, found.sieve.slack)
+    if not found.fixed:
+        yield from _further(found, limits.tail, limits.tail / found.contrasts.size)
+
+
+def _sieved(found: Limited, sieve: Sieve) -> Iterator[Doubt | None]:
+    """A design may be out for several reasons, and one that stands is enough."""
+    limits, pending = found.feasibility, sieve.out
+    reasons: list[tuple[np.ndarray, Callable[[np.ndarray], Iterable[Doubt | None]]]] = [
+        (broken, partial(limits.doubts_of_broken, row, sieve.slack))
+        for row, broken in enumerate(sieve.broken)
+    ]
+    for claimed, test in reasons:
+        pending &= ~claimed | _fallen(test(np.flatnonzero(claimed & pending)), len(pending))
+    beaten = np.flatnonzero(pending & (sieve.least > 0))
+    yield from limits.doubts_of_met(np.unique(sieve.rival[beaten]), sieve.slack)
+    if not found.fixed:
+        yield from _behind(found, sieve.rival, 0.0, limits.tail, beaten)
+    pending[beaten] = False
+    for claimed, test in reasons:
+        yield from test(np.flatnonzero(claimed & pending))
+
+
+def _fallen(doubts: Iterable[Doubt | None], size: int) -> np.ndarray:
+    return np.isin(np.arange(size), [d for doubt in doubts if doubt for d in doubt.designs])
 
 
 def _behind(
-    found: Findings, claimed: np.ndarray, rivals: np.ndarray, by: float, tail: float
+    found: Findings, rivals: np.ndarray, by: float, tail: float, designs: np.ndarray
 ) -> Iterator[Doubt | None]:
-    """Each claimed design is worse than its rival by more than `by`."""
-    for rival in np.unique(rivals[claimed]).tolist():
-        designs = np.flatnonzero(claimed & (rivals == rival))
-        gaps = found.contrasts.against(rival, tail).difference[designs]
-        yield found.evidence.below(designs, rival).doubt(gaps - by, tail)
+    """Each of `designs` is worse than its rival by more than `by`."""
+    gaps, rivals = np.zeros(len(designs)), rivals[designs]
+    for rival in np.unique(rivals).tolist():
+        own = rivals == rival
+        gaps[own] = found.contrasts.against(rival, tail).difference[designs[own]]
+    return behind_rivals(found.evidence, designs, rivals, gaps - by, tail)
 
 
 def _within(found: Findings, delta: float, tail: float) -> Iterator[Doubt | None]:

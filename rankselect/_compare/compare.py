@@ -8,8 +8,12 @@ import numpy as np
 from rankselect import _checks
 from rankselect._compare import claims, wording
 from rankselect._compare.findings import Findings
+from rankselect._compare.limited import Limited
+from rankselect._compare.limits import Feasibility
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError, suggest
+from rankselect._limits import limits_of
+from rankselect._reading.layout.measures import Measures
 from rankselect._reading.layout.pairing import Observations, observations
 from rankselect._reading.layout.samples import load_samples
 from rankselect._stats.contrasts import Paired
@@ -23,6 +27,7 @@ def compare(
     value: Any = None,
     replication: Any = None,
     paired: bool | None = None,
+    subject_to: Any = None,
     control: Any = None,
     delta: float | None = None,
     confidence: float = 0.95,
@@ -41,6 +46,9 @@ def compare(
     paired : bool, optional
         Whether the designs share random numbers or instances. By default they do when they share
         their replication labels or are columns of one table.
+    subject_to : str or list of str, optional
+        Limits on the means of outputs, such as ``"stay <= 120"``. The contenders then hold the
+        best design that truly meets them. ``"stay <= 120 +- 5"`` allows a tolerance.
     control : design name, optional
         Compare each design with this one, in place of all pairs.
     delta : float, optional
@@ -62,14 +70,24 @@ def compare(
     delta = None if delta is None else _checks.positive(delta, "delta")
     if by_rank and delta is not None:
         raise InputError("delta is a difference of means, which ranks ignore. Leave one out.")
-    samples = load_samples(data, design=design, value=value, replication=replication)
+    limits = list(limits_of(subject_to))
+    others = [limit.output for limit in limits]
+    samples = load_samples(data, design=design, value=value, replication=replication, others=others)
     seen, sign = observations(samples, paired), samples.sign(maximize)
     by_rank = by_rank and len(seen.names) > 1
     seen, contrasts = _ranked(seen, sign) if by_rank else (seen, seen.contrasts(sign))
-    found = Findings(seen, contrasts, confidence, sign, by_rank, _place(control, seen), delta)
+    judged = {seen.value_name: seen}
+    for place, own in enumerate(map(samples.of, others)):
+        limits[place] = limits[place]._replace(output=own.value_name)
+        if own.value_name not in judged:
+            judged[own.value_name] = observations(own, paired)
+    measures = Measures(samples, judged, paired, confidence)
+    parts = (measures, seen, contrasts, confidence, sign, by_rank, _place(control, seen), delta)
+    feasibility = Feasibility(limits, [judged[limit.output] for limit in limits], 1 - confidence)
+    found = Limited(*parts, feasibility) if limits else Findings(*parts)
     doubt = claims.doubt(found)
     return Comparison(
-        best=seen.names[found.leader],
+        best=None if found.best is None else seen.names[found.best],
         contenders=found.named(found.standing.contender),
         paired=seen.matrix is not None,
         confidence=confidence,

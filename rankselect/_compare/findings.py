@@ -9,18 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rankselect._present.decision import Decision
+from rankselect._present.names import free
+from rankselect._reading.layout.measures import Measures
 from rankselect._reading.layout.pairing import Observations
 from rankselect._stats import pairwise, ranks
 from rankselect._stats.best import Standing, against_best
 from rankselect._stats.contrasts import Contrasts, Paired
 from rankselect._stats.estimate import Estimate
 from rankselect._stats.evidence import Evidence
+from rankselect._stats.summary import outputs_table
 
 
 @dataclass(frozen=True)
 class Findings:
     """`contrasts` holds ranks, or values times `sign`: smaller is better. Designs are positions."""
 
+    measures: Measures
     data: Observations
     contrasts: Contrasts
     confidence: float
@@ -38,9 +43,17 @@ class Findings:
         """The designs from best to worst, ties as they were given."""
         return self.standing.gap.argsort(kind="stable")
 
-    @property
+    @cached_property
     def leader(self) -> int:
         return int(self.order[0])
+
+    @property
+    def best(self) -> int | None:
+        return self.leader
+
+    @property
+    def clear(self) -> bool:
+        return bool(self.standing.contender.sum() == 1)
 
     def named(self, chosen: np.ndarray) -> list[str]:
         """The names for a mask over the designs, best first."""
@@ -86,17 +99,55 @@ class Findings:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        columns: dict[str, Any] = {"design": self._names}
+        columns: dict[str, Any] = {}
         for key in ("n", "mean", "low", "high"):
             columns[key] = [getattr(estimate, key) for estimate in self.estimates]
         if self.by_rank:
             columns["rank"] = self.ranks.mean(axis=1)
-        gap, low, high, contender, _ = self.standing
-        columns |= {"gap": gap, "gap_low": low, "gap_high": high, "contender": contender}
+        columns |= self.verdict_columns()
         if self.delta is not None:
             shown = [self.within_delta, self.beyond_delta]
             columns["within_delta"] = np.select(shown, ["yes", "no"], "unknown")
-        return pd.DataFrame(columns).iloc[self.order].reset_index(drop=True)
+        factors = {
+            free(name, {"design", *columns}, "factor"): pd.Series(levels)
+            for name, levels in self.measures.factors.items()
+        }
+        table = pd.DataFrame({"design": self._names, **factors, **columns})
+        return table.iloc[self.order].reset_index(drop=True)
+
+    def verdict_columns(self) -> dict[str, Any]:
+        own = self.standing
+        return {
+            "gap": own.gap,
+            "gap_low": own.low,
+            "gap_high": own.high,
+            "contender": own.contender,
+        }
+
+    def limits_shown(self) -> dict[str, Any]:
+        """What `Decision` is to know of limits."""
+        return {}
+
+    @cached_property
+    def outputs(self) -> pd.DataFrame:
+        return outputs_table(self.data.names, self.order, self.measures.summaries)
+
+    def decision(self, *, provisional: bool) -> Decision:
+        return Decision(
+            self.data.names,
+            self.measures.factors,
+            self.order,
+            chosen=self.best is not None,
+            clear=self.clear,
+            value=self.data.value_name,
+            sign=self.sign,
+            confidence=self.confidence,
+            provisional=provisional,
+            summaries=self.measures.summaries,
+            runs=self.measures.runs,
+            control=self.control,
+            **self.limits_shown(),
+        )
 
     @property
     def pair_count(self) -> int:

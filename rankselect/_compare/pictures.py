@@ -16,18 +16,26 @@ if TYPE_CHECKING:
 
 
 def intervals(ax: Axes, found: Findings, provisional: bool) -> None:
-    """Each design's gap to the best of the others."""
-    table = found.table
-    chosen, ends = table["contender"].to_numpy(), table[["gap", "gap_low", "gap_high"]].to_numpy()
-    _whiskers(ax, ends, chosen, style.BLUE, "o", "may be the best")
-    _whiskers(ax, ends, ~chosen, style.GREY, "x", "ruled out")
+    """How much worse than the best each design is: clear of 0 if it is ruled out.
+
+    The table's lower bounds stop at 0 so as to hold together. Here each design has its own.
+    """
+    standing, order = found.standing, found.order
+    ends = np.column_stack([standing.gap, standing.least, standing.high])[order]
+    ends[0, :2] = 0.0  # nothing is better than the best
+    chosen, first = standing.contender[order], np.arange(len(order)) == 0
+    sure = found.clear and not provisional
+    _whiskers(ax, ends, first, style.BLUE, "D", "the best" if sure else "the leader")
+    _whiskers(ax, ends, chosen & ~first, style.BLUE, "o", "may be the best")
+    _whiskers(ax, ends, ~chosen, style.GREY, "x", "seems worse" if provisional else "shown worse")
     _zero(ax, ends)
     if found.delta is not None:
         ax.axvline(found.delta, color=style.RED, ls="--", label=f"delta, {number(found.delta)}")
-    _rows(ax, list(table["design"]))
-    ax.set_xlabel(f"How much worse than the best other design ({style.label(measure(found))})")
-    ax.set_title(f"Intervals against the best, {_level(found, provisional)}")
-    ax.legend(loc="lower left" if len(table) > labels.MOST_ROWS else "best", framealpha=0.9)
+    _rows(ax, found, order)
+    ax.set_xlabel(f"How much worse than the best ({style.label(measure(found))})")
+    level = _level(found, provisional) + " in each bound" * (not provisional)
+    ax.set_title(f"At least and at most how far behind, {level}")
+    style.legend_below(ax)
 
 
 def control(ax: Axes, found: Findings, provisional: bool) -> None:
@@ -40,10 +48,11 @@ def control(ax: Axes, found: Findings, provisional: bool) -> None:
     _whiskers(ax, ends, ~better & ~worse, style.GREY, "s", "undecided")
     _whiskers(ax, ends, worse, style.RED, "x", "worse")
     _zero(ax, ends)
-    _rows(ax, list(pairs["a"]))
+    _rows(ax, found, found.control_pairs.a)
     ax.set_xlabel(f"Design minus control ({style.label(measure(found))})")
-    ax.set_title(f"Against the control {style.label(pairs['b'][0])}, {_level(found, provisional)}")
-    ax.legend(loc="best", framealpha=0.9)
+    name = style.label(pairs["b"][0], width=120)
+    ax.set_title(f"Against the control {name}, {_level(found, provisional)}")
+    style.legend_below(ax)
 
 
 def boxes(ax: Axes, found: Findings) -> None:
@@ -63,11 +72,11 @@ def boxes(ax: Axes, found: Findings) -> None:
     ax.plot(means, np.arange(len(places)), "D", color="black", markersize=4, label="mean")
     if found.pair_count:
         ax.plot([], [], color=style.BLUE, linewidth=8, alpha=0.5, label="may be the best")
-    _rows(ax, [found.data.names[place] for place in places])
+    _rows(ax, found, places)
     ax.set_xlabel(style.label(found.data.value_name or "Value"))
     what = "mean and standard deviation" if found.data.summarised else "replications"
     ax.set_title(f"The {what} of each design{_part(found, len(places))}")
-    ax.legend(loc="best", framealpha=0.9)
+    style.legend_below(ax)
 
 
 def _level(found: Findings, provisional: bool) -> str:
@@ -105,13 +114,13 @@ def _zero(ax: Axes, ends: np.ndarray) -> None:
         ax.xaxis.set_major_formatter("{x:g}")
 
 
-def _rows(ax: Axes, names: list[Any]) -> None:
+def _rows(ax: Axes, found: Findings, places: np.ndarray) -> None:
     """Put the first design on top, with names if they fit."""
-    if len(names) <= labels.MOST_ROWS:
-        labels.name_rows(ax, names)
+    if len(places) <= labels.MOST_ROWS:
+        labels.name_designs(ax, found.data.names, found.measures.factors, places.tolist())
     else:
-        pad = max(0.6, len(names) / 100)
-        ax.set(ylabel="Designs in order, best first", ylim=(len(names) - 1 + pad, -pad))
+        pad = max(0.6, len(places) / 100)
+        ax.set(ylabel="Designs in order, best first", ylim=(len(places) - 1 + pad, -pad))
 
 
 def _part(found: Findings, shown: int) -> str:

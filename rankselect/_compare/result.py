@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
 from rankselect._compare import pictures, wording
 from rankselect._compare.findings import Findings
+from rankselect._present import labels, means
+from rankselect._present.decision import Decision
+from rankselect._present.page import Section
 from rankselect._present.result import Result
 from rankselect._stats.evidence import Doubt
 from rankselect._stats.ranks import friedman
@@ -23,8 +26,9 @@ class Comparison(Result):
 
     Attributes
     ----------
-    best : str
-        The design that did best; of several that tie, the first.
+    best : str or None
+        The design that did best; of several that tie, the first. Under limits, the best of those
+        whose means meet them, or None.
     contenders : list of str
         The designs that hold the true best with the stated confidence, best first.
     paired : bool
@@ -33,7 +37,7 @@ class Comparison(Result):
     warnings : tuple of str
     """
 
-    best: str
+    best: Any  # None only under limits, which callers without them should not have to test for
     contenders: list[str]
     paired: bool
     confidence: float
@@ -54,9 +58,27 @@ class Comparison(Result):
         """A row for each design, best first.
 
         `low` and `high` bound its own mean. `gap` is how much worse it is than the best of the
-        others, and `gap_low` and `gap_high` bound that for all designs together.
+        others, and `gap_low` and `gap_high` bound that for all designs together. Factors have
+        columns too. Under limits, `gap` is from the first row and has no bounds, and the means
+        that have limits follow, with `feasible`.
         """
         return self._found.table.copy()
+
+    @property
+    def outputs(self) -> pd.DataFrame:
+        """Every output of every design: design, output, n, mean, low, high."""
+        return self._found.outputs.copy()
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """How far each level moves the mean from the average design: factor, level, effect, low,
+        high. Clear interactions follow, as ``"a × b"``. Empty if the designs have no factors.
+        """
+        return self._decision.effects_table()
+
+    @cached_property
+    def _decision(self) -> Decision:
+        return self._found.decision(provisional=self.provisional)
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -101,31 +123,51 @@ class Comparison(Result):
             "delta": found.delta,
             "within_delta": self.within_delta,
             "beyond_delta": self.beyond_delta,
+            "subject_to": [f"{limit} +- {limit.given or 0:g}" for limit in self._decision.limits],
             "designs": found.table,
+            "outputs": found.outputs,
+            "effects": self.effects,
             "pairs": pairs,
             "pairs_omitted": found.pair_count - len(pairs),
         }
 
+    @property
+    def _pairs_shown(self) -> bool:
+        found = self._found
+        few = 0 < found.pair_count <= _MOST_PRINTED_PAIRS and not self._decision.limits
+        return few or found.control is not None
+
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         found = self._found
-        if found.pair_count == 0:
-            return {"": found.table[["design", "n", "mean", "low", "high"]]}
-        if found.control is None and found.pair_count > _MOST_PRINTED_PAIRS:
-            return {"": found.table}
-        return {"": found.table, wording.pairs_caption(found): found.pairs}
+        table = found.table
+        if found.pair_count == 0 and not self._decision.limits:
+            table = table.loc[:, :"high"]
+        tables = {"": labels.by_factors(table, found.data.names, found.measures.factors)}
+        if self._pairs_shown:
+            tables[wording.pairs_caption(found)] = found.pairs
+        return tables | self._decision.tables()
 
     def _notes(self) -> list[str]:
-        return wording.notes(self._found, self._doubt, pairs_shown=len(self._tables()) > 1)
+        notes = wording.notes(self._found, self._doubt, pairs_shown=self._pairs_shown)
+        return [*self._decision.factor_notes(), *notes]
 
     def _assumptions(self) -> list[str]:
         return wording.assumptions(self._found)
 
     def _pictures(self) -> Mapping[str, Callable[[Any], object]]:
-        found = self._found
-        claims = {"intervals": pictures.intervals} if found.pair_count else {}
+        found, decision = self._found, self._decision
+        drawn: dict[str, Callable[[Any], object]] = {}
+        claims: dict[str, Any] = {"found": found, "provisional": self.provisional}
+        if decision.limits:
+            top, name = int(decision.chosen), "best on the means"
+            drawn["intervals"] = partial(means.picture, decision=decision, top=top, name=name)
+        elif found.pair_count:
+            drawn["intervals"] = partial(pictures.intervals, **claims)
         if found.control is not None:
-            claims["control"] = pictures.control
-        return {
-            **{k: partial(d, found=found, provisional=self.provisional) for k, d in claims.items()},
-            "boxes": partial(pictures.boxes, found=found),
-        }
+            drawn["control"] = partial(pictures.control, **claims)
+        return {**drawn, "boxes": partial(pictures.boxes, found=found), **decision.pictures()}
+
+    def _sections(self) -> list[Section]:
+        found, decision = self._found, self._decision
+        first = "intervals" if found.pair_count else "boxes"
+        return decision.sections([first] + ["control"] * (found.control is not None))

@@ -2,16 +2,21 @@
 
 import math
 
+from rankselect._compare import limit_wording
 from rankselect._compare.findings import Findings
+from rankselect._compare.limited import Limited
 from rankselect._present import doubts
-from rankselect._present.names import called, designs, listed
+from rankselect._present.names import called, designs, field
 from rankselect._present.text import number, percent, plural, printable
 from rankselect._stats.evidence import Doubt
 from rankselect._stats.ranks import friedman
 
 
 def answer(found: Findings, doubt: Doubt | None) -> str:
-    parts = [_provisional(found, doubt) if doubt else _verdict(found)]
+    if isinstance(found, Limited):
+        parts = [limit_wording.verdict(found, measure(found), doubt)]
+    else:
+        parts = [_provisional(found, doubt) if doubt else _verdict(found)]
     shown = "seeming" if doubt else "shown"
     if found.delta is not None and found.pair_count:
         parts.append(_about_delta(found, shown))
@@ -21,10 +26,14 @@ def answer(found: Findings, doubt: Doubt | None) -> str:
 
 
 def warnings(found: Findings, doubt: Doubt | None) -> tuple[str, ...]:
-    data, lines = found.data, list(found.data.warnings)
-    if not found.by_rank or doubt:
+    data, lines = found.data, found.measures.warnings
+    limited = found if isinstance(found, Limited) else None
+    if (not found.by_rank or doubt) and not (limited and limited.fixed):
         lines += doubts.never_vary(data.names, data.values, binary=data.binary)
-    lines += doubts.warnings(doubt, found.evidence.fault(), data.names)
+    checks = [found.evidence, *(limited.feasibility.evidence if limited else ())]
+    faults = (fault for check in checks if check and (fault := check.fault()))
+    fault = next((fault for fault in faults if fault.kind != "identical"), None)
+    lines += doubts.warnings(doubt, fault, data.names)
     if math.isinf(found.standing.high[0]):
         lines.append(
             "On the replications that each pair shares, the designs beat each other in a circle, "
@@ -35,9 +44,9 @@ def warnings(found: Findings, doubt: Doubt | None) -> tuple[str, ...]:
 
 def measure(found: Findings) -> str:
     """What the designs are judged by: "mean cost", say."""
-    if found.by_rank:
-        return "mean rank"
     name = printable(found.data.value_name)
+    if found.by_rank:
+        return "mean rank" + f" by {name}" * (name != "value")
     if name == "value":
         return "mean"
     return f"mean of {name}" if name.casefold().startswith(("mean", "av")) else f"mean {name}"
@@ -57,7 +66,7 @@ def _verdict(found: Findings) -> str:
         return f"Design {name} is best, with {level} confidence: it has {_score(found)}."
     return (
         f"No clear winner: {_lead(found)}; with {level} confidence the best is one of "
-        f"{_field(contenders)}."
+        f"{field(contenders)}."
     )
 
 
@@ -71,7 +80,7 @@ def _provisional(found: Findings, doubt: Doubt) -> str:
     contenders = found.named(found.standing.contender)
     if len(contenders) == 1:
         return doubts.provisional(_lead(found), doubt)
-    return f"No clear winner: {_lead(found)}; {doubts.shortlist(_field(contenders), doubt)}"
+    return f"No clear winner: {_lead(found)}; {doubts.shortlist(field(contenders), doubt)}"
 
 
 def _lead(found: Findings) -> str:
@@ -81,16 +90,12 @@ def _lead(found: Findings) -> str:
 
 def _score(found: Findings) -> str:
     if found.by_rank:
-        return f"the best mean rank ({number(found.ranks[found.leader].mean(), digits=3)})"
+        return f"the best {measure(found)} ({number(found.ranks[found.leader].mean(), digits=3)})"
     if not _has_best_mean(found):
-        return "the lead on shared replications"
+        return f"the lead on shared replications, by {measure(found)}"
     estimate = found.estimates[found.leader]
     mean = number(estimate.mean, within=estimate.half_width)
     return f"the {'lowest' if found.sign > 0 else 'highest'} {measure(found)} ({mean})"
-
-
-def _field(contenders: list[str]) -> str:
-    return listed(contenders) if len(contenders) <= 6 else plural(len(contenders), "contender")
 
 
 def _has_best_mean(found: Findings) -> bool:
@@ -116,8 +121,9 @@ def _about_control(found: Findings, shown: str) -> str:
     pairs = found.pairs
     lower, higher = list(pairs["a"][pairs["high"] < 0]), list(pairs["a"][pairs["low"] > 0])
     better, worse = (lower, higher) if found.sign > 0 or found.by_rank else (higher, lower)
+    regardless = f" by {measure(found)}, limits aside" * isinstance(found, Limited)
     return (
-        f"{shown.capitalize()} to beat the control {called(pairs['b'][0])}: "
+        f"{shown.capitalize()} to beat the control {called(pairs['b'][0])}{regardless}: "
         f"{_counted(better) if better else 'none'}; {shown} to be worse: "
         f"{_counted(worse) if worse else 'none'}."
     )
@@ -131,7 +137,10 @@ def pairs_caption(found: Findings) -> str:
 
 def notes(found: Findings, doubt: Doubt | None, *, pairs_shown: bool) -> list[str]:
     lines = [found.data.reading, _averaging(found)]
-    if found.pair_count:
+    if isinstance(found, Limited):
+        lines += [_pairing(found) if found.pair_count and not found.fixed else ""]
+        lines += limit_wording.notes(found, doubt)
+    elif found.pair_count:
         lines += [_pairing(found), _friedman(found), _legend(found)]
         lines.append("" if doubt else _one_sided(found, pairs_shown))
         if not pairs_shown:
@@ -213,11 +222,13 @@ def assumptions(found: Findings) -> list[str]:
             "The designs' means are close to jointly normal, so that their differences are normal "
             "too. An event that no replication has shown cannot be allowed for."
         )
+    together = "verdicts on the limits" if isinstance(found, Limited) else "pairs"
+    gaps = "" if isinstance(found, Limited) else " and all intervals of the gap"
     return [
         f"{'Smaller' if found.sign > 0 else 'Larger'} is better.",
         "Replications of a design are independent, and their number was fixed before looking.",
         link,
         shape,
-        f"The contenders and all intervals of the gap hold together with {level} confidence. So, "
-        "separately, do all pairs. The interval of a design's own mean holds for that one alone.",
+        f"The contenders{gaps} hold together with {level} confidence. So, separately, do all "
+        f"{together}. The interval of a design's own mean holds for that one alone.",
     ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rankselect._present import encoding, style, text
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 Factors = Mapping[str, Sequence[Any]]
@@ -47,14 +48,42 @@ def name_rows(ax: Axes, names: Iterable[object], factors: Factors | None = None)
     ax.set_ylabel("Design")
 
 
-def rows_of(factors: Factors, places: Sequence[int]) -> dict[str, list[Any]]:
-    """The levels of the designs at `places`."""
-    return {name: [levels[place] for place in places] for name, levels in factors.items()}
+def name_designs(ax: Axes, names: Sequence[str], factors: Factors, places: Sequence[int]) -> None:
+    """As `name_rows`, for the designs at `places` among all."""
+    levels = {name: [own[place] for place in places] for name, own in factors.items()}
+    name_rows(ax, [names[place] for place in places], levels)
 
 
 def level(value: object) -> str:
     """A factor's level as text, without the noise in the last digits of a float."""
     return f"{value:.12g}" if isinstance(value, float) else "-" if value is None else str(value)
+
+
+def spells(name: str, factors: Factors, place: int) -> bool:
+    """Whether the name of the design at `place` only lists its levels, as "beds=4, fifo" does."""
+    parts = name.split(", ")
+    return len(parts) == len(factors) and all(
+        _same(part.removeprefix(f"{factor}="), levels[place])
+        for part, (factor, levels) in zip(parts, factors.items(), strict=True)
+    )
+
+
+def by_factors(table: pd.DataFrame, names: Sequence[str], factors: Factors) -> pd.DataFrame:
+    """For print, a table whose columns begin with the designs' names and then their factors."""
+    if not factors:
+        return table
+    columns = table.columns[1 : 1 + len(factors)]
+    inexact = [column for column in columns if table[column].dtype.kind != "i"]
+    table = table.assign(**{column: table[column].map(level) for column in inexact})
+    bare = all(spells(name, factors, place) for place, name in enumerate(names))
+    return table.iloc[:, 1:] if bare else table
+
+
+def _same(written: str, value: object) -> bool:
+    try:
+        return written.casefold() == str(value).casefold() or float(written) == value
+    except ValueError:
+        return False
 
 
 def _spelled(names: list[str]) -> dict[str, list[Any]]:
@@ -75,17 +104,15 @@ def _number(written: str) -> object:
 
 def _columns(names: list[str], factors: Factors) -> dict[str, list[str]]:
     """The columns that fit and tell the rows apart; none if the names alone do better."""
-    spelled = _spelled(names)
-    if not (spelled or factors):
-        return {}
-    source = spelled if len(spelled) > 1 or not factors else {"": names, **factors}
+    bare = all(spells(name, factors, place) for place, name in enumerate(names))
+    source = (factors if bare else {"": names, **factors}) if factors else _spelled(names)
     columns = {
         name: text.apart(map(level, levels), width=_LEVEL) for name, levels in source.items()
     }
     varied = {name: cells for name, cells in columns.items() if len(set(cells)) > 1}
     for choice in (columns, varied):
         width = sum(_width(cells) + len(_GAP) for cells in choice.values())
-        if width <= _COLUMNS and len(set(zip(*choice.values(), strict=True))) == len(names):
+        if 0 < width <= _COLUMNS and len(set(zip(*choice.values(), strict=True))) == len(names):
             return choice
     return {}
 

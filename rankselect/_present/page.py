@@ -16,14 +16,17 @@ if TYPE_CHECKING:
 
 _OPEN_ROWS = 20
 _MOST_ROWS = 2000
+_LONG = 220  # characters of an answer that would fill the screen as a headline
 _CSS = """
 body{font:16px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:54rem;
 margin:2rem auto;padding:0 1rem;overflow-wrap:break-word}
-h1{font-size:1.4rem;line-height:1.35}h2{font-size:1.1rem;margin-top:2rem}
+h1{font-size:1.4rem;line-height:1.35}h1.long{font-size:1.15rem;font-weight:500}
+h2{font-size:1.1rem;margin-top:2rem}
 img{max-width:100%;height:auto;margin:.5rem 0}.table{overflow-x:auto}
 table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;margin:.5rem 0}
 th,td{padding:.25rem .7rem;border-bottom:1px solid #ddd}th{border-color:#1a1a1a}
-summary{cursor:pointer;color:#0072B2}footer{margin-top:2rem;color:#666;font-size:.85rem}
+.rest{margin-top:2rem}summary{cursor:pointer;color:#0072B2}
+footer{margin-top:2rem;color:#666;font-size:.85rem}
 .warnings{background:#fdf3e1;border-left:4px solid #E69F00;padding:.6rem 1rem .6rem 2rem}
 """
 
@@ -37,6 +40,17 @@ class Content(NamedTuple):
     notes: Sequence[str]
 
 
+class Section(NamedTuple):
+    """A part of a report: sentences, then tables, then pictures by their kinds."""
+
+    heading: str
+    lines: Sequence[str]
+    tables: Sequence[pd.DataFrame] = ()
+    kinds: Sequence[str] = ()
+    folded: Mapping[str, pd.DataFrame] = {}
+    """Tables that open on a click on their captions."""
+
+
 def fragment(content: Content) -> str:
     parts = [
         f"<p><strong>{escape(content.answer)}</strong></p>",
@@ -48,22 +62,38 @@ def fragment(content: Content) -> str:
 
 
 def document(
-    content: Content, pictures: Mapping[str, Callable[[Axes], object]], assumptions: Sequence[str]
+    content: Content,
+    pictures: Mapping[str, Callable[[Axes], object]],
+    assumptions: Sequence[str],
+    sections: Sequence[Section] = (),
 ) -> str:
+    """With `sections`, they come first, and the other pictures and the tables are folded away."""
     answer = escape(content.answer)
     parts = [
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width,initial-scale=1">',
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
-        f"<title>{answer}</title><style>{_CSS}</style></head><body><h1>{answer}</h1>",
+        f"<title>{answer}</title><style>{_CSS}</style></head><body>",
+        f"<h1{' class=long' * (len(content.answer) > _LONG)}>{answer}</h1>",
         _list(content.warnings, "warnings"),
-        *(_picture(kind, draw) for kind, draw in pictures.items()),
     ]
+    for section in sections:
+        parts += [f"<h2>{escape(section.heading)}</h2>", *map(_paragraph, section.lines)]
+        parts += map(_folded, section.tables)
+        parts += [_details(caption, table) for caption, table in section.folded.items()]
+        parts += [_picture(kind, pictures[kind]) for kind in section.kinds]
+    drawn = {kind for section in sections for kind in section.kinds}
+    rest = [_picture(kind, draw) for kind, draw in pictures.items() if kind not in drawn]
     for caption, table in content.tables.items():
         if len(table):
-            parts += [f"<h2>{escape(caption.rstrip(':') or 'The numbers')}</h2>", _folded(table)]
-    for heading, lines in [("Notes", content.notes), ("Assumptions", assumptions)]:
+            rest += [f"<h2>{escape(caption.rstrip(':') or 'The numbers')}</h2>", _folded(table)]
+    if sections:
+        rest = ['<details class="rest"><summary>All the numbers</summary>', *rest, "</details>"]
+    said = {line for section in sections for line in section.lines}
+    notes = [line for line in content.notes if line not in said]
+    parts += rest
+    for heading, lines in [("Notes", notes), ("Assumptions", assumptions)]:
         if lines:
             parts += [f"<h2>{heading}</h2>", _list(lines, heading.lower())]
     return "\n".join([*parts, "<footer>Made with rankselect.</footer></body></html>\n"])
@@ -85,10 +115,13 @@ def _folded(table: pd.DataFrame) -> str:
     if len(table) <= _OPEN_ROWS:
         return _table(table, _OPEN_ROWS)
     rest = table.iloc[_OPEN_ROWS:]
-    return (
-        f"{_table(table.head(_OPEN_ROWS), _OPEN_ROWS)}<details><summary>"
-        f"{text.plural(len(rest), 'more row')}</summary>{_table(rest, _MOST_ROWS)}</details>"
+    return _table(table.head(_OPEN_ROWS), _OPEN_ROWS) + _details(
+        text.plural(len(rest), "more row"), rest
     )
+
+
+def _details(caption: str, table: pd.DataFrame) -> str:
+    return f"<details><summary>{escape(caption)}</summary>{_table(table, _MOST_ROWS)}</details>"
 
 
 def _table(table: pd.DataFrame, most: int) -> str:

@@ -62,6 +62,10 @@ class Result(ABC):
         """What the answer rests on, for the report."""
         return []
 
+    def _sections(self) -> list[page.Section]:
+        """What a report opens with, if its reader needs more order than pictures, then tables."""
+        return []
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values, with None for what is undefined."""
         opening = {"answer": self.answer, "provisional": self.provisional}
@@ -81,7 +85,8 @@ class Result(ABC):
         """Write one self-contained HTML page: answer, pictures, tables and assumptions."""
         lost: set[str] = set()
         pictures = {kind: partial(_draw, draw, lost) for kind, draw in self._pictures().items()}
-        files.write_text(path, page.document(self._content(), pictures, self._assumptions()))
+        html = page.document(self._content(), pictures, self._assumptions(), self._sections())
+        files.write_text(path, html)
         fonts.warn(lost)
 
     def _content(self) -> page.Content:

@@ -37,6 +37,20 @@ def grow(ax: Axes, *, height: float) -> None:
         figure.set_figheight(max(height, figure.get_figheight()))
 
 
+def legend_below(ax: Axes) -> None:
+    """Put the legend under the axis's name, where it hides nothing."""
+    from matplotlib.transforms import offset_copy
+
+    figure: Any = ax.figure
+    below = offset_copy(ax.transAxes, figure.figure, y=-36, units="points")
+    names = ax.get_legend_handles_labels()[1]
+    if names:
+        columns = max(1, min(3, 60 // max(map(len, names))))
+        grow(ax, height=4.3 + 0.2 * -(-len(names) // columns))
+        place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+        ax.legend(loc="upper center", ncols=columns, frameon=False, fontsize="small", **place)
+
+
 def wrap(ax: Axes) -> None:
     """Break the title and the axes' names into lines where they would leave the figure."""
     for words in (ax.title, ax.xaxis.label, ax.yaxis.label):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ESTIMATE_COLUMNS = {"mean", "estimate", "difference", "low", "high"}
+_CONTROL = {"control", "control_low", "control_high"}
 _LIKE_SIZE = 1000
 _PLAIN = re.compile(r"-?[\d,.]+")
 
@@ -76,11 +77,11 @@ def cells(table: pd.DataFrame, *, width: int = 60) -> list[list[str]]:
     rows: list[list[str]] = []
     columns: dict[str, dict[tuple[int, int], tuple[float, float]]] = {}
     for i, row in enumerate(table.to_dict("records")):
-        low, high = row.get("low"), row.get("high")
-        half = (high - low) / 2 if isinstance(low, float) and isinstance(high, float) else 0.0
+        halves = dict.fromkeys(_ESTIMATE_COLUMNS, _half(row.get("low"), row.get("high")))
+        halves |= dict.fromkeys(_CONTROL, _half(row.get("control_low"), row.get("control_high")))
         rows.append([])
         for j, (key, value) in enumerate(row.items()):
-            within = half if key in _ESTIMATE_COLUMNS else 0.0
+            within = halves.get(str(key), 0.0)
             kind = "mean" if key in _ESTIMATE_COLUMNS else re.sub("[_ ](low|high)$", "", str(key))
             rows[i].append(_cell(value, within))
             if isinstance(value, float) and value and key != "p" and _PLAIN.fullmatch(rows[i][j]):
@@ -89,6 +90,10 @@ def cells(table: pd.DataFrame, *, width: int = 60) -> list[list[str]]:
         _align_decimals(rows, column)
     short = [apart(column, width=width) for column in zip(*rows, strict=True)]
     return [list(row) for row in zip(*short, strict=True)]
+
+
+def _half(low: object, high: object) -> float:
+    return (high - low) / 2 if isinstance(low, float) and isinstance(high, float) else 0.0
 
 
 def _align_decimals(

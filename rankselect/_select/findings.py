@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from rankselect._present.decision import Decision
+from rankselect._present.names import free
 from rankselect._running.account import Account
 from rankselect._running.designs import Designs
 from rankselect._running.journal_table import long_table
@@ -16,8 +18,9 @@ from rankselect._select import chance, doubts
 from rankselect._select.procedures import PROCEDURES, UNDER_LIMITS
 from rankselect._select.procedures.base import Goal, Outcome, Procedure
 from rankselect._select.samples import Samples
+from rankselect._stats.effects import Runs
 from rankselect._stats.evidence import Doubt
-from rankselect._stats.summary import summarize
+from rankselect._stats.summary import Summary, outputs_table, summarize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,31 +163,52 @@ class Findings:
         if limited := self.goal.limited:
             for limit, samples in zip(limited.limits, limited.samples, strict=True):
                 numbers[
-                    _free(
-                        limit.output, {*own._fields, "design", "difference", "feasible"}, "output"
-                    )
+                    free(limit.output, {*own._fields, "design", "difference", "feasible"}, "output")
                 ] = limit.sign * samples.means + 0.0
-            numbers["feasible"] = np.array(["undecided", "yes", "no"], dtype=object)[self.verdicts]
+            numbers["feasible"] = self.feasible
         for name, levels in self.designs.factors.items():
-            columns[_free(name, {"design", *numbers}, "factor")] = pd.Series(levels).to_numpy()
+            columns[free(name, {"design", *numbers}, "factor")] = pd.Series(levels).to_numpy()
         return pd.DataFrame(
             {name: column[self.order] for name, column in (columns | numbers).items()}
         )
 
     @cached_property
+    def summaries(self) -> dict[str, Summary]:
+        counts, confidence = self.samples.counts, self.goal.confidence
+        return {name: summarize(own, counts, confidence) for name, own in self.columns.items()}
+
+    @cached_property
     def outputs(self) -> pd.DataFrame:
-        import pandas as pd
+        return outputs_table(self.designs.names, self.order, self.summaries)
 
-        names, counts = np.array(self.designs.names, dtype=object), self.samples.counts
-        each = [summarize(column, counts, self.goal.confidence) for column in self.columns.values()]
-        table = {
-            "design": names[self.order].repeat(len(each)),
-            "output": [*self.columns] * len(names),
-        }
-        for field, rows in zip(each[0]._fields, zip(*each, strict=True), strict=True):
-            table[field] = np.array(rows).T[self.order].ravel()
-        return pd.DataFrame(table)
+    @property
+    def feasible(self) -> np.ndarray:
+        return np.array(["undecided", "yes", "no"], dtype=object)[self.verdicts]
 
+    def common_runs(self, output: str) -> Runs:
+        """The replications that every design had. Later ones went to designs that did well."""
+        counts = self.samples.counts
+        firsts, steps = (counts.cumsum() - counts)[:, None], np.arange(counts.min())
+        if not self.samples.in_step:
+            steps = steps[(self.samples.replications()[firsts + steps] == steps).all(axis=0)]
+        return Runs(self.columns[output][firsts + steps], self.goal.crn)
 
-def _free(name: str, taken: set[str], role: str) -> str:
-    return f"{name} ({role})" if name in taken else name
+    @cached_property
+    def decision(self) -> Decision:
+        limited = self.goal.limited
+        return Decision(
+            self.designs.names,
+            self.designs.factors,
+            self.order,
+            chosen=self.best is not None,
+            clear=self.goal.top == 1 and self.outcome.proved,
+            value=self.value_name if self.value_name in self.columns else "value",
+            sign=self.sign,
+            confidence=self.goal.confidence,
+            provisional=self.doubt is not None,
+            summaries=self.summaries,
+            runs=self.common_runs,
+            limits=limited.limits if limited else (),
+            feasible=self.feasible if limited else None,
+            tolerant=bool(limited and limited.tolerances.any()),
+        )

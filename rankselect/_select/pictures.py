@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rankselect._present import labels, style
-from rankselect._present.text import percent
+from rankselect._present.means import picture
 from rankselect._select.findings import Findings
 
 if TYPE_CHECKING:
@@ -23,23 +23,7 @@ def kinds(found: Findings) -> dict[str, Callable[[Findings, Axes], None]]:
 
 
 def means(found: Findings, ax: Axes) -> None:
-    rows, top = found.table.head(labels.MOST_ROWS), len(found.outcome.selected)
-    for part, colour, marker, name in [
-        (rows[:top], style.BLUE, "D", "selected"),
-        (rows[top:], style.GREY, "o", "others"),
-    ]:
-        if len(part):
-            arms = [part["mean"] - part["low"], part["high"] - part["mean"]]
-            ax.errorbar(
-                part["mean"], part.index, xerr=np.abs(arms), fmt=marker, color=colour, label=name
-            )
-    _name_rows(ax, found, len(rows))
-    size = len(found.table)
-    shown = f", the leading {len(rows)} of {size:,}" if size > len(rows) else ""
-    ax.set_title(f"Means with approximate {percent(found.goal.confidence)} intervals{shown}")
-    better = "larger" if found.sign < 0 else "smaller"
-    ax.set_xlabel(f"Mean {style.label(found.value_name or 'output')} ({better} is better)")
-    ax.legend(loc="upper left" if found.sign < 0 else "upper right")
+    picture(ax, found.decision, len(found.outcome.selected), "selected")
 
 
 def budget(found: Findings, ax: Axes) -> None:
@@ -52,7 +36,7 @@ def budget(found: Findings, ax: Axes) -> None:
         ax.axvline(even, color=style.RED, linestyle="--", label="an equal share", zorder=0.9)
         ax.set_xlabel("Replications")
         ax.margins(x=0.1)
-        _name_rows(ax, found, len(table))
+        labels.name_designs(ax, found.designs.names, found.designs.factors, found.order.tolist())
     else:
         _budget_by_rank(ax, table, top)
         ax.axhline(even, color=style.RED, linestyle="--", label="an equal share")
@@ -69,9 +53,3 @@ def _budget_by_rank(ax: Axes, table: pd.DataFrame, top: int) -> None:
     ax.set(xscale="log", xlabel=f"Rank among {len(counts):,} designs", ylabel="Replications")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_formatter("{x:,.0f}")
-
-
-def _name_rows(ax: Axes, found: Findings, count: int) -> None:
-    places, designs = found.order[:count].tolist(), found.designs
-    names = [designs.names[place] for place in places]
-    labels.name_rows(ax, names, labels.rows_of(designs.factors, places))

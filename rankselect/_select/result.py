@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rankselect._present.page import Section
 from rankselect._present.result import Result
 from rankselect._running.journal_table import ADAPTIVE, Recorded
 from rankselect._select import pictures, wording
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
 class Selection(Result):
     """The design that `select` or a `Study` chose, and the evidence for it.
 
-    The kinds of plot are ``"means"`` (with intervals) and ``"budget"`` (where it went).
+    The kinds of plot are ``"means"`` (with intervals), ``"budget"`` (where it went),
+    ``"effects"`` if the designs have factors, and ``"trade-off"`` under limits.
 
     Attributes
     ----------
@@ -114,6 +116,13 @@ class Selection(Result):
         """Every output of every design: design, output, n, mean, low, high."""
         return self._found.outputs
 
+    @property
+    def effects(self) -> pd.DataFrame:
+        """How far each level moves the mean from the average design: factor, level, effect, low,
+        high. Clear interactions follow, as ``"a × b"``. Empty if the designs have no factors.
+        """
+        return self._found.decision.effects_table()
+
     def to_frame(self) -> pd.DataFrame:
         """Every replication as a long table: design, replication, factors, value and outputs.
 
@@ -141,12 +150,17 @@ class Selection(Result):
         return wording.tables(self._found)
 
     def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        return {
-            kind: partial(draw, self._found) for kind, draw in pictures.kinds(self._found).items()
-        }
+        found = self._found
+        own = {kind: partial(draw, found) for kind, draw in pictures.kinds(found).items()}
+        return {**own, **found.decision.pictures()}
+
+    def _sections(self) -> list[Section]:
+        return self._found.decision.sections(["means"])
 
     def _notes(self) -> list[str]:
-        return [*wording.statement(self._found), *wording.notes(self._found)]
+        found = self._found
+        factors = found.decision.factor_notes() if found.designs.factors else []
+        return [*factors, *wording.statement(found), *wording.notes(found)]
 
     def _assumptions(self) -> list[str]:
         return wording.assumptions(self._found)

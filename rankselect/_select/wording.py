@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from rankselect._present import doubts
+from rankselect._present import doubts, labels
+from rankselect._present.names import mean_of
 from rankselect._present.text import listing, number, percent, plural, printable
 from rankselect._select import chance
 from rankselect._select.findings import CLEAR, Findings
@@ -44,17 +45,13 @@ def _the_best(found: Findings) -> str:
     """As in "the best of 24 by mean cost with stay <= 120"."""
     top, name = found.goal.top, found.value_name
     text = f"the best{f' {top}' * (top > 1)} of {found.samples.size:,}"
-    text += f" by {_mean_of(name)}" if name else ""
+    text += f" by {mean_of(name)}" if name else ""
     if not found.goal.limited:
         return text
     if is_known(found.samples):
-        text = text.replace(_mean_of(name or ""), f"{printable(name)} (taken as fixed)")
+        text = text.replace(mean_of(name or ""), f"{printable(name)} (taken as fixed)")
     proved = found.stopped == "confidence" and not found.doubt
     return f"{text} with {_limits(found, tolerances=proved)}"
-
-
-def _mean_of(name: str) -> str:
-    return printable(name) if name.casefold().startswith("mean") else f"mean {printable(name)}"
 
 
 def _limits(found: Findings, *, tolerances: bool = False) -> str:
@@ -232,13 +229,8 @@ def assumptions(found: Findings) -> list[str]:
 
 def tables(found: Findings) -> dict[str, pd.DataFrame]:
     """The designs, and then all the outputs of the first."""
-    table, count = found.table, len(found.columns) if found.rounds else 1
-    if not found.designs.named:  # the names spell the factors out
-        table = table.drop(columns=table.columns[1 : 1 + len(found.designs.factors)])
-    if count == 1:
-        return {"": table}
-    caption = f"The outputs of design {printable(found.designs.names[found.leader], width=200)}:"
-    return {"": table, caption: found.outputs.head(count).drop(columns="design")}
+    table = labels.by_factors(found.table, found.designs.names, found.designs.factors)
+    return {"": table, **(found.decision.tables() if found.rounds else {})}
 
 
 def json_of(found: Findings) -> dict[str, Any]:
@@ -256,6 +248,7 @@ def json_of(found: Findings) -> dict[str, Any]:
         else [],
         "designs": found.table,
         "outputs": found.outputs,
+        "effects": found.decision.effects_table(),
     }
 
 

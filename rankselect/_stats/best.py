@@ -9,20 +9,26 @@ from rankselect._stats.pairwise import farthest_tail
 
 
 class Standing(NamedTuple):
-    """Each design's mean minus the least of the other means, with simultaneous bounds."""
+    """Each design's mean minus the least of the other means, with bounds."""
 
     gap: np.ndarray
-    low: np.ndarray
+    least: np.ndarray
+    """A lower bound for this design alone. Where it is above 0, the design is ruled out."""
     high: np.ndarray
     contender: np.ndarray
     rival: np.ndarray
     """The design that comes nearest to ruling each one out, or does so most clearly."""
 
+    @property
+    def low(self) -> np.ndarray:
+        """The lower bounds that hold for all designs together, and with `high`."""
+        return np.minimum(self.least, 0.0)
+
 
 def against_best(contrasts: Contrasts, error: float) -> Standing:
     """Suppose each design in turn to be the best, and keep those that no other design beats.
 
-    Everything returned follows from one event of chance 1 − `error`: that no difference from the
+    All but `least` follows from one event of chance 1 − `error`: that no difference from the
     true best falls short of its true value by more than its margin.
     """
     size = contrasts.size
@@ -40,7 +46,7 @@ def against_best(contrasts: Contrasts, error: float) -> Standing:
             most[base] = 0.0
             high = np.maximum(high, most)
     if least[gap.argmin()] <= 0:
-        return Standing(gap, np.minimum(least, 0.0), high, least <= 0, rival)
+        return Standing(gap, least, high, least <= 0, rival)
     # Even the leader is beaten, as can happen when pairs share different replications. The
     # evidence then contradicts itself, and nothing is claimed.
     endless = np.full(size, np.inf)

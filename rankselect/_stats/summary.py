@@ -1,11 +1,17 @@
 """The means of many samples at once, each with its own interval."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rankselect._stats.estimate import Estimate
 from rankselect._stats.interval import t_quantile
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Summary(NamedTuple):
@@ -40,3 +46,28 @@ def summarize(values: np.ndarray, counts: np.ndarray, confidence: float) -> Summ
     shares = [Estimate.of_share(*case, confidence=confidence) for case in cases.T.tolist()]
     low, high = np.array([(share.low, share.high) for share in shares])[which.ravel()].T
     return Summary(n, mean + 0.0, low, high)
+
+
+def outputs_table(
+    names: Sequence[str], order: np.ndarray, summaries: Mapping[str, Summary]
+) -> pd.DataFrame:
+    """A row for each output of each design, the designs in `order`."""
+    import pandas as pd
+
+    table: dict[str, Any] = {
+        "design": np.array(names, dtype=object)[order].repeat(len(summaries)),
+        "output": [*summaries] * len(order),
+    }
+    for field, rows in zip(Summary._fields, zip(*summaries.values(), strict=True), strict=True):
+        table[field] = np.array(rows).T[order].ravel()
+    return pd.DataFrame(table)
+
+
+def is_fixed(samples: Sequence[np.ndarray]) -> bool:
+    """Whether an output, such as a cost, is known from the design: it differs only between them.
+
+    One that is the same for all designs, or 0 or 1, may be waiting for a rare event.
+    """
+    levels = {sample[0] for sample in samples}
+    varied = len(levels) > 1 and not {abs(level) for level in levels} <= {0, 1}
+    return varied and all(sample.min() == sample.max() for sample in samples)

@@ -36,12 +36,13 @@ def test_pictures(ax, kind, size):
     assert 2 <= len(ax.get_yticks()) <= 25
 
 
-def test_the_picture_draws_the_tables_intervals(ax, examples):
+def test_the_picture_draws_a_ruled_out_design_clear_of_zero(ax, examples):
     result = rs.compare(examples / "inventory.csv")
-    lines = [line for drawn in result.plot(ax).collections for line in drawn.get_segments()]
-    assert [list(line[:, 0]) for line in lines] == result.table[
-        ["gap_low", "gap_high"]
-    ].to_numpy().tolist()
+    lines = [line[:, 0] for drawn in result.plot(ax).collections for line in drawn.get_segments()]
+    assert [high for _, high in lines] == list(result.table["gap_high"])
+    assert all(
+        0 < low < gap for (low, _), gap in zip(lines[1:], result.table["gap"][1:], strict=True)
+    )
 
 
 @pytest.fixture
