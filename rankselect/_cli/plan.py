@@ -21,6 +21,13 @@ if TYPE_CHECKING:
 @click.option("--delta", type=float, metavar="D", help="Pick the best if it leads by D or more.")
 @click.option("--power", type=float, metavar="P", help="With --delta: chance to prove such a gap.")
 @click.option("--budget", type=int, metavar="N", help="Split N further replications (OCBA).")
+@click.option(
+    "--outputs",
+    "--output",
+    metavar="COL",
+    multiple=True,
+    help="Column of an output; repeat it for several, and one count serves them all.",
+)
 @column_options
 @paired_option
 @direction_option

@@ -8,8 +8,10 @@ from rankselect._plan import wording
 from rankselect._plan.goals import Goal, need_of
 from rankselect._plan.pilot import Pilot
 from rankselect._plan.result import Plan
+from rankselect._plan.several import combined
 from rankselect._present.names import designs
 from rankselect._present.text import listing
+from rankselect._reading.layout.measures import Measures, column_names
 from rankselect._reading.layout.pairing import observations
 from rankselect._reading.layout.samples import load_samples
 
@@ -24,6 +26,7 @@ def plan(
     delta: float | None = None,
     power: float | None = None,
     budget: int | None = None,
+    outputs: Any = None,
     design: Any = None,
     value: Any = None,
     replication: Any = None,
@@ -48,6 +51,8 @@ def plan(
         this chance.
     budget : int, optional
         Goal: spend this many further replications where they best help to pick the best.
+    outputs : list of column names, optional
+        In place of `value`, with `half_width` or `relative`: one count that serves them all.
     design, value, replication, paired, confidence, maximize
         As for `compare`.
 
@@ -62,15 +67,21 @@ def plan(
         if kind != "delta":
             raise InputError("power is the chance of detecting a difference: give delta with it.")
     goal = Goal(kind, size, confidence, power)
-    samples = load_samples(data, design=design, value=value, replication=replication)
-    seen = observations(samples, paired if goal.compares else False)
-    pilot = Pilot(seen, samples.sign(maximize))
+    value, others = _outputs(value, column_names(outputs, "outputs"), goal)
+    samples = load_samples(data, design=design, value=value, replication=replication, others=others)
+    paired = paired if goal.compares else False
+    judged = {
+        own.value_name: observations(own, paired) for own in [samples, *map(samples.of, others)]
+    }
+    pilots = [Pilot(seen, samples.sign(maximize)) for seen in judged.values()]
+    pilot = pilots[0]
     if goal.compares and len(pilot.counts) == 1:
         raise InputError(
             f"A plan for a {kind} compares designs, and the pilot has only "
             f"{designs(pilot.data.names)}. Add the others, or give a half-width."
         )
-    need = need_of(pilot, goal)
+    needs = [need_of(each, goal) for each in pilots]
+    pilot, need = combined(pilots, needs)
     if need.totals.max() > _MOST_REPLICATIONS:
         raise InputError(
             f"{kind} {size:g} takes more than {_MOST_REPLICATIONS:,} replications. "
@@ -78,16 +89,31 @@ def plan(
         )
     more = (need.totals - pilot.counts).tolist()
     return Plan(
-        additional=dict(zip(seen.names, more, strict=True)),
+        additional=dict(zip(samples.names, more, strict=True)),
         total=sum(more),
         paired=need.paired,
         chance_before=need.split.chance(pilot.counts) if need.split else None,
         chance_after=need.split.chance(need.totals) if need.split else None,
         confidence=confidence,
-        warnings=wording.warnings(pilot, need),
+        warnings=wording.warnings(pilots, needs),
         _pilot=pilot,
         _need=need,
+        _measures=Measures(samples, judged, paired, confidence),
     )
+
+
+def _outputs(value: Any, outputs: list[str], goal: Goal) -> tuple[Any, list[str]]:
+    """The first output, and the others."""
+    if not outputs:
+        return value, []
+    if value is not None:
+        raise InputError("Give value or outputs (--value, --outputs), not both.")
+    if goal.compares and len(outputs) > 1:
+        raise InputError(
+            f"A plan for a {goal.kind} compares designs by one output. Name it as the value, or "
+            "give several outputs a half-width or a relative one."
+        )
+    return outputs[0], outputs[1:]
 
 
 def _goal(**goals: Any) -> tuple[Any, float]:

@@ -11,7 +11,11 @@ import pandas as pd
 from rankselect._plan import pictures, wording
 from rankselect._plan.goals import Need
 from rankselect._plan.pilot import Pilot
+from rankselect._plan.several import Neediest
+from rankselect._present.page import Content
 from rankselect._present.result import Result
+from rankselect._reading.layout.measures import Measures
+from rankselect._stats.summary import outputs_table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,6 +45,7 @@ class Plan(Result):
     warnings: tuple[str, ...]
     _pilot: Pilot
     _need: Need
+    _measures: Measures
 
     @property
     def answer(self) -> str:
@@ -57,6 +62,7 @@ class Plan(Result):
         table = pd.DataFrame(
             {
                 "design": pilot.data.names,
+                **({"output": pilot.outputs} if isinstance(pilot, Neediest) else {}),
                 "n": pilot.counts,
                 "mean": pilot.means,
                 "sd": np.sqrt(pilot.variances),
@@ -67,10 +73,23 @@ class Plan(Result):
         )
         return table.sort_values("additional", ascending=False, kind="stable", ignore_index=True)
 
+    @property
+    def outputs(self) -> pd.DataFrame:
+        """Every output of every design in the pilot: design, output, n, mean, low, high."""
+        names = self._pilot.data.names
+        return outputs_table(names, np.arange(len(names)), self._measures.summaries)
+
+    def _content(self) -> Content:
+        content = super()._content()
+        if len(self._measures.summaries) == 1:
+            return content
+        return content._replace(tables={**content.tables, "The pilot's outputs:": self.outputs})
+
     def _json(self) -> dict[str, Any]:
         keys = ("additional", "total", "paired", "chance_before", "chance_after", "confidence")
         found = {key: getattr(self, key) for key in keys}
-        return {"reading": self._pilot.data.reading, **found, "designs": self.table}
+        tables = {"designs": self.table, "outputs": self.outputs}
+        return {"reading": self._pilot.data.reading, **found, **tables}
 
     def _notes(self) -> list[str]:
         return wording.notes(self._pilot, self._need)

@@ -1,10 +1,13 @@
 """A plan in plain sentences."""
 
+from collections.abc import Sequence
+
 from rankselect._plan.goals import ASSURANCE, Need
 from rankselect._plan.pilot import Pilot
+from rankselect._plan.several import Neediest
 from rankselect._present import doubts
 from rankselect._present.names import designs
-from rankselect._present.text import number, percent, plural
+from rankselect._present.text import number, percent, plural, printable
 from rankselect._stats.tails import LEAST_PILOT
 
 
@@ -15,7 +18,7 @@ def answer(pilot: Pilot, need: Need) -> str:
     if need.doubt is None:
         start = f"Run {count}" if count else "No more replications are needed"
         return f"{start} {_promise(pilot, need)}."
-    finding = f"the pilot calls for {count or 'no more replications'} {_aim(need)}"
+    finding = f"the pilot calls for {count or 'no more replications'} {_aim(pilot, need)}"
     then = ""
     if need.doubt.runs:
         each = " of each design" * (len(more) > 1)
@@ -23,27 +26,31 @@ def answer(pilot: Pilot, need: Need) -> str:
     return doubts.provisional(finding, need.doubt, then=then)
 
 
-def _aim(need: Need) -> str:
+def _aim(pilot: Pilot, need: Need) -> str:
     """The goal, without its confidence."""
-    goal = need.goal
+    goal, name = need.goal, printable(pilot.data.value_name, width=400)
+    of, by, within = (f" {word} {name}" * (name != "value") for word in ("of", "by", "in"))
     if goal.kind == "budget":
-        return "as below"
+        return f"as below, to pick the best{by}"
     if goal.kind != "delta":
         width = percent(goal.size) if goal.kind == "relative" else f"±{number(goal.size)}"
-        return f"to know each mean to within {width}"
+        return f"to know each mean{of} to within {width}"
     if goal.power is None:
-        return f"to pick the best design, if it leads by {number(goal.size)} or more"
-    return f"to detect a difference of {number(goal.size)}"
+        return f"to pick the best design{by}, if it leads by {number(goal.size)} or more"
+    return f"to detect a difference of {number(goal.size)}{within}"
 
 
 def _promise(pilot: Pilot, need: Need) -> str:
     level, power = percent(need.goal.confidence), need.goal.power
     if power is not None:
-        return f"{_aim(need)} with {percent(power)} power, at {level} confidence over all pairs"
+        return (
+            f"{_aim(pilot, need)} with {percent(power)} power, at {level} confidence over all pairs"
+        )
     if need.split is None:
-        return f"{_aim(need)}, with {level} confidence"
+        return f"{_aim(pilot, need)}, with {level} confidence"
     before, after = (_rough(need.split.chance(counts)) for counts in (pilot.counts, need.totals))
-    subject = "the estimated chance of picking the best"
+    name = printable(pilot.data.value_name)
+    subject = "the estimated chance of picking the best" + f" by {name}" * (name != "value")
     if before == after:
         return f"as below, though {subject} is {before} with or without them"
     return f"to take {subject} from {before} to {after}"
@@ -55,9 +62,19 @@ def _rough(chance: float) -> str:
     return percent(round(chance, 3 if chance > 0.98 else 2))
 
 
-def warnings(pilot: Pilot, need: Need) -> tuple[str, ...]:
+def warnings(pilots: Sequence[Pilot], needs: Sequence[Need]) -> tuple[str, ...]:
+    """Each once. Of several outputs, one that does not concern them all says whose it is."""
+    found = [_warnings(pilot, need) for pilot, need in zip(pilots, needs, strict=True)]
+    lines = [line for pilot in pilots for line in pilot.data.warnings]
+    for pilot, own in zip(pilots, found, strict=True):
+        name = printable(pilot.data.value_name)
+        lines += [x if all(x in each for each in found) else f"{name}: {x}" for x in own]
+    return tuple(dict.fromkeys(lines))
+
+
+def _warnings(pilot: Pilot, need: Need) -> list[str]:
     data = pilot.data
-    lines = [*data.warnings, *doubts.never_vary(data.names, data.values, binary=data.binary)]
+    lines = [*doubts.never_vary(data.names, data.values, binary=data.binary)]
     lines += doubts.warnings(need.doubt, pilot.evidence.fault(), data.names)
     if pilot.counts.min() < LEAST_PILOT:
         lines.append(
@@ -70,11 +87,13 @@ def warnings(pilot: Pilot, need: Need) -> tuple[str, ...]:
             f"The pilot barely knows the size of the mean for {designs(vague)}, so "
             "the count may be far off. Run part of it and plan again, or give a half-width."
         )
-    return tuple(lines)
+    return lines
 
 
 def notes(pilot: Pilot, need: Need) -> list[str]:
     lines, runs_more = [pilot.data.reading], (need.totals > pilot.counts).any()
+    if isinstance(pilot, Neediest):
+        lines.append("Each row is for the output that needs most; its count serves the others too.")
     if need.paired and runs_more:
         lines.append(
             "The plan relies on pairing: give each replication the same random numbers in every "

@@ -153,3 +153,16 @@ def test_the_planned_point_lies_on_the_goal(ax):
     plan = rs.plan(exact([50], [4]), half_width=0.5)
     count, width = plan.plot(ax).lines[1].get_xydata()[0]
     assert (count, width) == (plan.total + 10, pytest.approx(0.5, rel=0.01))
+
+
+def test_one_count_serves_several_outputs(examples, cli_json):
+    data = examples / "staffing.csv"
+    stay, use = (rs.plan(data, value=name, relative=0.015).additional for name in ("stay", "use"))
+    both = rs.plan(data, outputs=["stay", "use"], relative=0.015)
+    assert both.additional == {name: max(stay[name], use[name]) for name in stay} != use
+    assert "stay and use" in both.answer
+    assert set(both.outputs["output"]) == {"cost", "stay", "use"}
+    words = ["--outputs", "stay", "--outputs", "use", "--relative", 0.015]
+    assert cli_json("plan", data, *words)["additional"] == both.additional
+    with pytest.raises(rs.InputError, match="one output"):
+        rs.plan(data, outputs=["stay", "use"], delta=1)
