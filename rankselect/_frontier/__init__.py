@@ -1,0 +1,1 @@
+"""`frontier`: the trade-off between several outputs."""

@@ -1,0 +1,77 @@
+"""The numbers of a frontier."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._frontier.dominance import Dominance, Output, dominance
+from rankselect._present.names import free
+from rankselect._reading.layout.measures import Measures
+from rankselect._stats.summary import is_fixed
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Times its entry in `signs`, an output is better if smaller. Designs are positions."""
+
+    measures: Measures
+    signs: Mapping[str, int]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.measures.samples.names
+
+    @property
+    def paired(self) -> bool:
+        return all(data.matrix is not None for data in self.measures.judged.values())
+
+    @cached_property
+    def means(self) -> dict[str, np.ndarray]:
+        judged = self.measures.judged
+        return {name: np.array([own.mean() for own in judged[name].values]) for name in self.signs}
+
+    @cached_property
+    def fixed(self) -> list[str]:
+        return [name for name, data in self.measures.judged.items() if is_fixed(data.values)]
+
+    @cached_property
+    def outputs(self) -> list[Output]:
+        outputs = []
+        for name, sign in self.signs.items():
+            data = self.measures.judged[name]
+            evidence = None if name in self.fixed else data.evidence(sign, significant=True)
+            outputs.append(Output(sign * self.means[name], data.contrasts(sign), evidence))
+        return outputs
+
+    @cached_property
+    def dominance(self) -> Dominance:
+        return dominance(self.outputs, 1 - self.measures.confidence)
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """The front, the other contenders and the rest, each from the best in the first output."""
+        first, sign = next(iter(self.signs.items()))
+        found = self.dominance
+        return np.lexsort((sign * self.means[first], ~found.contender, ~found.front))
+
+    def named(self, chosen: np.ndarray) -> list[str]:
+        return [self.names[place] for place in self.order if chosen[place]]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        found, names = self.dominance, np.array(self.names, dtype=object)
+        verdicts = {
+            "front": found.front,
+            "contender": found.contender,
+            "beaten_by": np.where(found.contender, np.array(None), names[found.rival]),
+        }
+        own = {"design", *verdicts}
+        means = {free(name, own, "output"): column for name, column in self.means.items()}
+        columns: dict[str, Any] = {"design": names}
+        for name, levels in self.measures.factors.items():
+            columns[free(name, {*own, *means}, "factor")] = pd.Series(levels)
+        return pd.DataFrame(columns | means | verdicts).iloc[self.order].reset_index(drop=True)

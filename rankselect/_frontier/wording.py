@@ -1,0 +1,74 @@
+"""A frontier in plain sentences."""
+
+from rankselect._frontier.findings import Findings
+from rankselect._present import doubts
+from rankselect._present.names import called, designs
+from rankselect._present.text import listing, percent, plural, printable
+from rankselect._stats.evidence import first_of
+
+
+def answer(found: Findings) -> str:
+    dominance, size = found.dominance, len(found.names)
+    front, count = found.named(dominance.front), int(dominance.contender.sum())
+    if size == 1:
+        return f"There is only one design, {called(front[0])}, so it is the front of {aims(found)}."
+    who = designs(front) if len(front) <= 4 else plural(len(front), "design")
+    finding = f"on the means, the front of {aims(found)} is {who}, out of {size:,}"
+    if dominance.doubt:
+        return doubts.provisional(f"{finding}, with {plural(count, 'contender')}", dominance.doubt)
+    level = percent(found.measures.confidence)
+    if count == size:
+        rest = f"No design can be ruled out with {level} confidence."
+    elif count == len(front):
+        rest = f"With {level} confidence no other design is on the true front."
+    else:
+        rest = f"With {level} confidence the true front is among {count:,} contenders."
+    return f"O{finding[1:]}. {rest}"
+
+
+def aims(found: Findings) -> str:
+    """As in "low cost and high use"."""
+    ways = [f"{'low' if sign > 0 else 'high'} {name}" for name, sign in found.signs.items()]
+    return listing(ways)
+
+
+def warnings(found: Findings) -> tuple[str, ...]:
+    doubt, judged = found.dominance.doubt, found.measures.judged
+    fault = first_of(*(out.evidence.fault() for out in found.outputs if out.evidence))
+    lines = [*found.measures.warnings, *doubts.warnings(doubt, fault, found.names)]
+    for name, data in judged.items():
+        if (
+            len(found.names) > 1
+            and len({x for own in data.values for x in (own.min(), own.max())}) == 1
+        ):
+            lines.append(
+                f"{printable(name)} is the same in every run, so no design can be shown to be "
+                "better in it. Leave it out."
+            )
+    return tuple(lines)
+
+
+def notes(found: Findings) -> list[str]:
+    dominance, first = found.dominance, next(iter(found.measures.judged.values()))
+    if len(found.names) == 1:
+        return []
+    lines = [
+        first.reading,
+        "A design is on the front if no other is as good in every output and better in one.",
+        f"Paired by {printable(first.unit)}." if found.paired else "Unpaired (Welch).",
+    ]
+    if found.fixed:
+        lines.append(f"Taken as known from the design, for never varying: {listing(found.fixed)}.")
+    if (dominance.contender & ~dominance.front).any() and not dominance.doubt:
+        lines.append("To narrow the contenders, give them more replications.")
+    return [line for line in lines if line]
+
+
+def assumptions(found: Findings) -> list[str]:
+    return [
+        f"Designs are judged by their means, for {aims(found)}.",
+        "Replications of a design are independent, and their number was fixed before looking.",
+        "The outputs of a run may be correlated in any way, and so may paired runs.",
+        "The means are close to normal. An event that no replication has shown cannot be allowed "
+        "for. The interval of a mean holds for that one alone.",
+    ]
