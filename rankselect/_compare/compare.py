@@ -13,9 +13,8 @@ from rankselect._compare.limits import Feasibility
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError, suggest
 from rankselect._limits import limits_of
-from rankselect._reading.layout.measures import Measures
+from rankselect._reading.layout.measures import Measures, load_several
 from rankselect._reading.layout.pairing import Observations, observations
-from rankselect._reading.layout.samples import load_samples
 from rankselect._stats.contrasts import Paired
 from rankselect._stats.ranks import ranks
 
@@ -72,7 +71,7 @@ def compare(
         raise InputError("delta is a difference of means, which ranks ignore. Leave one out.")
     limits = list(limits_of(subject_to))
     others = [limit.output for limit in limits]
-    samples = load_samples(data, design=design, value=value, replication=replication, others=others)
+    samples = load_several(data, value, others, design=design, replication=replication)
     seen, sign = observations(samples, paired), samples.sign(maximize)
     by_rank = by_rank and len(seen.names) > 1
     seen, contrasts = _ranked(seen, sign) if by_rank else (seen, seen.contrasts(sign))

@@ -17,6 +17,11 @@ def verdict(found: Limited, measure: str, doubt: Doubt | None) -> str:
     among = f"among the designs with {_limits(found)}"
     if found.settled and not doubt:
         leeway = ", to within the tolerance" * bool(found.settled.slack.any())
+        if not found.pair_count:
+            return (
+                f"There is only one design, {name}: it meets {_limits(found)}{leeway}, with "
+                f"{level} confidence. Its {measure} is {number(found.estimates[0].mean)}."
+            )
         return f"Design {name} is best{leeway}, with {level} confidence: it has {score} {among}."
     count = int(found.feasibility.meets.sum())
     lead = f"design {name} has {score} of the {count:,} with {_limits(found)} on the means"

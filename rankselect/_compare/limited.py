@@ -85,6 +85,7 @@ class Limited(Findings):
         means = {
             free(limit.output, taken | {"within_delta"}, "output"): row
             for limit, row in zip(limits.limits, limits.means, strict=True)
+            if limit.output not in self.measures.factors
         }
         verdicts = {"feasible": limits.verdicts, "contender": standing.contender}
         return {"gap": standing.gap, **means, **verdicts}

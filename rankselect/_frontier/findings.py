@@ -70,7 +70,11 @@ class Findings:
             "beaten_by": np.where(found.contender, np.array(None), names[found.rival]),
         }
         own = {"design", *verdicts}
-        means = {free(name, own, "output"): column for name, column in self.means.items()}
+        means = {
+            free(name, own, "output"): column
+            for name, column in self.means.items()
+            if name not in self.measures.factors
+        }
         columns: dict[str, Any] = {"design": names}
         for name, levels in self.measures.factors.items():
             columns[free(name, {*own, *means}, "factor")] = pd.Series(levels)

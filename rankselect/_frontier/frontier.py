@@ -7,9 +7,11 @@ from rankselect._errors import InputError
 from rankselect._frontier import wording
 from rankselect._frontier.findings import Findings
 from rankselect._frontier.result import Frontier
-from rankselect._reading.layout.measures import Measures, column_names
+from rankselect._reading.layout.measures import Measures, column_names, load_several, may_name
 from rankselect._reading.layout.pairing import observations
-from rankselect._reading.layout.samples import load_samples
+from rankselect._reading.layout.samples import Samples
+from rankselect._reading.read import as_table
+from rankselect._reading.table import Table
 
 
 def frontier(
@@ -47,10 +49,10 @@ def frontier(
             "A frontier needs two outputs or more: name them in lower and higher (--lower, "
             "--higher). For one output, use compare."
         )
-    first, *others = (name for name, _ in asked)
-    samples = load_samples(data, design=design, value=first, replication=replication, others=others)
+    names = [name for name, _ in asked]
+    samples = _read(as_table(data), names, design=design, replication=replication)
     judged, signs = {}, {}
-    for own, (_, sign) in zip([samples, *map(samples.of, others)], asked, strict=True):
+    for own, (_, sign) in zip(map(samples.of, names), asked, strict=True):
         if own.value_name in signs:
             raise InputError(f"The output {own.value_name!r} is named twice. Name each once.")
         signs[own.value_name] = own.sign(sign < 0)
@@ -64,3 +66,20 @@ def frontier(
         warnings=wording.warnings(found),
         _found=found,
     )
+
+
+def _read(table: Table, names: list[str], **columns: Any) -> Samples:
+    """An output that also names the designs, such as the number of nurses, cannot be read first."""
+    found, errors = [], []
+    for place, first in enumerate(names):
+        try:
+            samples = load_several(table, first, names[:place] + names[place + 1 :], **columns)
+        except InputError as error:
+            errors.append(error)
+            continue
+        if not may_name(samples):
+            return samples
+        found.append(samples)
+    if not found:
+        raise errors[0]
+    return max(found, key=lambda samples: len(samples.names))

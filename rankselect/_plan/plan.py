@@ -11,9 +11,8 @@ from rankselect._plan.result import Plan
 from rankselect._plan.several import combined
 from rankselect._present.names import designs
 from rankselect._present.text import listing
-from rankselect._reading.layout.measures import Measures, column_names
+from rankselect._reading.layout.measures import Measures, column_names, load_several
 from rankselect._reading.layout.pairing import observations
-from rankselect._reading.layout.samples import load_samples
 
 _MOST_REPLICATIONS = 10**12
 
@@ -68,7 +67,7 @@ def plan(
             raise InputError("power is the chance of detecting a difference: give delta with it.")
     goal = Goal(kind, size, confidence, power)
     value, others = _outputs(value, column_names(outputs, "outputs"), goal)
-    samples = load_samples(data, design=design, value=value, replication=replication, others=others)
+    samples = load_several(data, value, others, design=design, replication=replication)
     paired = paired if goal.compares else False
     judged = {
         own.value_name: observations(own, paired) for own in [samples, *map(samples.of, others)]

@@ -82,7 +82,7 @@ class Decision:
     @cached_property
     def effects(self) -> dict[str, list[Effect]]:
         """On each judged output, if the designs have factors."""
-        outputs = self.judged if self.model.terms else []
+        outputs = self._explained if self.model.terms else []
         return {name: effects_of(self.model, self.runs(name), self.confidence) for name in outputs}
 
     def effects_table(self) -> pd.DataFrame:
@@ -115,7 +115,7 @@ class Decision:
         drawn: dict[str, Callable[[Axes], object]] = {}
         for place, output in enumerate(self.judged[1:]):
             drawn["trade-off" + f" with {output}" * bool(place)] = partial(self._trade_off, output)
-        for output in self.judged if self._varies() else []:
+        for output in self._explained:
             drawn["effects" + f" on {output}" * (output != self.value)] = partial(
                 self._effects, output
             )
@@ -135,11 +135,16 @@ class Decision:
             found.append(Section("How the designs compare", [], kinds=ranking))
         if notes := self.factor_notes():
             drawn = [kind for kind in kinds if kind.startswith("effects")]
+            drawn = [kind for kind, own in zip(drawn, self.effects.values(), strict=False) if own]
             found.append(Section("The factors that matter", notes, kinds=drawn))
         return found
 
-    def _varies(self) -> bool:
-        return any(len(set(levels)) > 1 for levels in self.factors.values())
+    @property
+    def _explained(self) -> list[str]:
+        """The outputs on which the factors' effects are wanted."""
+        if not any(len(set(levels)) > 1 for levels in self.factors.values()):
+            return []
+        return [self.value, *(name for name in self.judged[1:] if name not in self.factors)]
 
     def _choice(self) -> Section:
         import pandas as pd

@@ -52,6 +52,9 @@ def cautions(model: Model) -> list[str]:
 def picture(ax: Axes, effects: Sequence[Effect], output: str, confidence: float) -> None:
     """A band for each factor, the strongest on top, with a row for each level."""
     mains = _by_size(effects, 1)
+    if not mains:
+        ax.set_title("No effects can be estimated from these runs")
+        return
     names, top = labels.distinct((each.name for each in mains), width=28), 0
     ticks: dict[int, str] = {}
     for place, effect in enumerate(mains[:_MOST_FACTORS]):

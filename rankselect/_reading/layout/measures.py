@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._reading.layout.pairing import Observations, observations
-from rankselect._reading.layout.samples import Samples
+from rankselect._reading.layout.samples import Samples, load_samples
+from rankselect._reading.read import as_table
 from rankselect._running.journal_table import ADAPTIVE
 from rankselect._stats.effects import Runs
-from rankselect._stats.summary import Summary, summarize
+from rankselect._stats.summary import Summary, is_fixed, summarize
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,51 @@ class Measures:
             return {}
         endless = {design: np.array([mean]) for design, mean in own.endless.items()}
         return dict(zip(own.names, own.values, strict=True)) | endless
+
+
+def load_several(
+    data: Any, value: Any, others: Sequence[str], *, design: Any, replication: Any
+) -> Samples:
+    """The samples of `value`, from which `Samples.of` can take the `others`.
+
+    One of those may also name the designs, as in a limit on the number of nurses. Read as an
+    output it would merge them, so then the table is read as if it had not been mentioned.
+    """
+    read = partial(
+        load_samples, as_table(data) if others else data, design=design, replication=replication
+    )
+    if not others:
+        return read(value=value)
+    try:
+        samples = read(value=value, others=others)
+    except InputError:
+        plain = _attempt(read, value)
+        if plain is None or set(others) & set(plain.names):
+            raise
+        return plain
+    if design is None and any(may_name(samples.of(name)) for name in others):
+        plain = _attempt(read, value)
+        renamed = plain and plain.source and plain.names != samples.names
+        if plain and renamed and len(plain.names) >= len(samples.names):
+            return plain
+    return samples
+
+
+def may_name(samples: Samples) -> bool:
+    """Whether this column may be needed to name the designs.
+
+    It is not if it varies within designs that have each replication once.
+    """
+    if samples.labels is None or is_fixed(samples.values):
+        return True
+    return any(len(np.unique(own)) < len(own) for own in samples.labels)
+
+
+def _attempt(read: Callable[..., Samples], value: Any) -> Samples | None:
+    try:
+        return read(value=value)
+    except InputError:
+        return None
 
 
 def column_names(given: Any, option: str) -> list[str]:

@@ -130,3 +130,11 @@ def test_the_ward(shared):
     first = result.table.iloc[0]
     assert (result.best, first["Total beds"], first["feasible"]) == ("404", 48, "undecided")
     assert "(0.2040) of the 196" in result.answer
+
+
+def test_a_limit_on_a_factor_does_not_merge_the_designs(examples):
+    result = rs.compare(examples / "staffing.csv", value="stay", subject_to="nurses <= 3")
+    assert (len(result.table), result.best) == (12, "nurses=3, rooms=4, fifo")
+    for outputs in (["nurses", "stay"], ["stay", "nurses"]):
+        found = rs.frontier(examples / "staffing.csv", lower=outputs)
+        assert set(found.table["design"]) == set(result.table["design"])
