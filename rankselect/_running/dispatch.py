@@ -163,6 +163,8 @@ class Dispatcher:
         spans = job.share.spans
         self._receive(job.order, spans, report)
         self._timing.add(spans, report.times)
+        if job.order.designs is not self._designs:  # its order was given up at Ctrl-C
+            return None
         if not job.wanted:  # a failure matters only if its replication is ever wanted
             job.report = report
             return None

@@ -96,6 +96,7 @@ class Engine:
     def run(self, order: Order, upcoming: Iterable[Call] = (), spare: float = 0) -> Outputs:
         """Fill the order. Idle workers may start on so many `spare` of the `upcoming` calls."""
         self._order, journal = order, self.journal
+        self._done = []  # a search goes on after Ctrl-C has cut an order short
         if journal:
             self.audit.check_recalled(order, journal.recall(order))
             upcoming = (call for call in upcoming if journal.outputs(order, call) is None)
@@ -124,17 +125,22 @@ class Engine:
         for spans, watched in pending.pieces(_MOST_AT_ONCE, whole=whole, lone=self.audit.unwatched):
             report = self.task.run(order.share(spans, watched=watched), record, self._done)
             self._done = []
+            order.forgive(report.forgiven)
             self.audit.note(order, spans, report)
             order.fill(spans, report.outputs)
             if report.failure:
                 return report.failure
         return None
 
-    def _record(self, order: Order, design: int, start: int, outputs: Outputs) -> None:
+    def _record(
+        self, order: Order, design: int, start: int, outputs: Outputs, *forgiven: Failure
+    ) -> None:
         assert self.journal
+        order.forgive(forgiven)
         self.journal.append(order, [(design, start, outputs)])
 
     def _receive(self, order: Order, spans: Spans, report: Report) -> None:
+        order.forgive(report.forgiven)
         self.audit.note(order, spans, report)
         if self.journal:
             done, at = [], 0

@@ -18,6 +18,7 @@ from rankselect._running.order import Call, Order, calls
 from rankselect._running.outputs import Needs, Outputs
 from rankselect._running.roster import Roster
 from rankselect._running.streams import Streams
+from rankselect._running.task import Failure
 
 _UNTOUCHED = "It is untouched. Name another file."
 
@@ -54,6 +55,7 @@ class Journal:
         self._question: dict[str, Any] = {}
         self.reused = 0
         self.writable = True
+        self._has_worked = False
         with self._file.held():
             self._take_in()
         self._written = len(self._file.designs)
@@ -62,6 +64,7 @@ class Journal:
     def _take_in(self) -> None:
         for record in self._file.read():
             header, design = self._file.header, record["design"]
+            self._has_worked |= "error" not in record
             lane = record.get("lane", 0 if header["options"].get("crn", True) else design + 1)
             stream = design, *record.get("key", header["key"]), lane
             start, count = record["replication"], len(record["values"])
@@ -150,7 +153,7 @@ class Journal:
         for call, place in calls(order.pending(), whole=self._whole) if self._held else ():
             if (outputs := self.outputs(order, call)) is not None:
                 order.fill(place, outputs)
-                found.append((call, place))
+                found += [(call, place)] * (call[:2] not in order.forgiven)
                 self.reused += call[2]
         return found
 
@@ -164,6 +167,12 @@ class Journal:
         if held is None:
             return None
         record, at = held
+        if "error" in record:
+            # If every run failed, the simulator has presumably been mended since.
+            if not (self._needs.forgiving and self._has_worked):
+                return None
+            order.forgive([Failure(*call, str(record["error"]))])
+            return Outputs(np.full(count, np.inf), {})
         named = {name: row[at : at + count] for name, row in record["outputs"].items()}
         try:
             return self._needs.batch(named or np.array(record["values"][at : at + count]), count)
@@ -187,6 +196,8 @@ class Journal:
                     f"{json.dumps(k)}: {numbers_text(v.tolist())}" for k, v in outputs.named.items()
                 )
                 line += f', "outputs": {{{", ".join(rows)}}}'
+            if failure := order.forgiven.get((design, start)):
+                line += f', "error": {json.dumps(failure.reason)}'
             lines.append(f'{line}, "lane": {source.lane(design)}{other}}}')
         file.write(lines)
         file.header, file.question, self._written = header, self._question, len(file.designs)

@@ -83,6 +83,8 @@ def _rows(file: JournalFile, records: list[dict[str, Any]]) -> dict[tuple[int, i
         searched = question["options"].get("task") == "search"
         if not searched and (key != question["key"] or bool(lane) == question["options"]["crn"]):
             continue
+        if "error" in record:
+            continue
         outputs = record["outputs"] or {"value": record["values"]}
         for offset, row in enumerate(zip(*outputs.values(), strict=True)):
             at = (start, offset) if header["options"]["batched"] else start + offset

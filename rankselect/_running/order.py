@@ -1,6 +1,6 @@
 """What a task asks of the engine, and the answer as it comes together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from rankselect._running.designs import Designs
 from rankselect._running.outputs import Outputs
 from rankselect._running.spans import Spans, ranges
 from rankselect._running.streams import Source
-from rankselect._running.task import Share
+from rankselect._running.task import Failure, Share
 
 Call = tuple[int, int, int]
 """One call of a simulator: a design's position, the first replication, and how many."""
@@ -22,6 +22,11 @@ class Order:
         self.designs, self.source, self.spans = designs, source, spans
         self.size = self.missing = int(spans.places[-1] + spans.counts[-1])
         self.outputs = Outputs.empty(self.size)
+        self.forgiven: dict[tuple[int, int], Failure] = {}
+        """The calls that failed, by design and first replication, if the task forgives that."""
+
+    def forgive(self, failures: Iterable[Failure]) -> None:
+        self.forgiven.update({(each.design, each.replication): each for each in failures})
 
     def pending(self) -> Spans:
         """The spans, or parts of them, that have no outputs yet."""

@@ -14,6 +14,10 @@ LARGEST = 1e150
 """Beyond this, squares overflow."""
 
 
+class NotFinite(InputError):
+    """An output that is infinite or NaN, which tells of the design more than of the simulator."""
+
+
 class Outputs(NamedTuple):
     """Some replications: the output that is selected on, and all outputs that have names."""
 
@@ -75,6 +79,8 @@ class Needs(NamedTuple):
     """Outputs that have limits on them."""
     infinite: bool = False
     """Whether infinity may mark a design that fails."""
+    forgiving: bool = False
+    """Whether a call that raises, or is not finite, is noted and given an infinite value."""
 
     def row(self, output: Any) -> float | tuple[float, dict[str, float]]:
         """One replication's value, with all its outputs if they have names."""
@@ -115,6 +121,8 @@ class Needs(NamedTuple):
         value = self.value
         if named is None:
             if value is not None or self.limited:
+                if self.forgiving and isinstance(output, float) and not math.isfinite(output):
+                    raise self._not_finite(output, None)
                 raise InputError(
                     "The simulator's output has no names, so there is no "
                     f"{[*self.limited, value][0]!r} to choose. Return a mapping of names to numbers"
@@ -172,7 +180,8 @@ class Needs(NamedTuple):
             "or has nothing to measure."
         )
         shown = "NaN" if number != number else number
-        return InputError(f"The simulator returned {shown}{_for(name)}. {remedy}")
+        said = f"The simulator returned {shown}{_for(name)}."
+        return NotFinite(said) if self.forgiving else InputError(f"{said} {remedy}")
 
 
 def named_outputs(output: Any) -> Mapping[Any, Any] | None:

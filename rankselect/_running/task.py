@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +13,14 @@ import numpy as np
 from rankselect._errors import InputError
 from rankselect._running.conduct import Watch
 from rankselect._running.external import CommandError
-from rankselect._running.outputs import LARGEST, Needs, Outputs
+from rankselect._running.outputs import LARGEST, Needs, NotFinite, Outputs
 from rankselect._running.simulator import form_of
 from rankselect._running.spans import Spans
 from rankselect._running.streams import Source, Streams
 
 _FLOAT = np.dtype(float)
-Record = Callable[[int, int, Outputs], None]
-"""Takes a design's position, the first replication of a call, and the call's outputs."""
+Record = Callable[..., None]
+"""Takes a design's position, a call's first replication, its outputs, and any forgiven failure."""
 
 
 class Share(NamedTuple):
@@ -56,6 +57,7 @@ class Report:
     """None unless the share was watched."""
     times: list[float] = field(default_factory=list)
     """For a share with a time limit, the seconds from its start to the end of each span."""
+    forgiven: list[Failure] = field(default_factory=list)
 
 
 class Task:
@@ -74,8 +76,11 @@ class Task:
         failure, times, began = None, list[float](), time.perf_counter()
         watch = Watch() if share.watched else None
         run, timed = self._batch if self.whole else self._replications, share.seconds < math.inf
+        forgiven: list[Failure] = []
+        if self.needs.forgiving:
+            run = partial(self._forgiving, forgiven)
         try:
-            if self.form == "scenarios":
+            if self.form == "scenarios" and not self.needs.forgiving:
                 self._scenarios(share, done, record)
                 size = len(share.designs)
                 times = np.linspace(0, time.perf_counter() - began, size + 1)[1:].tolist()
@@ -92,12 +97,48 @@ class Task:
             failure = failed.described(hint_seed=self.form == "plain")
         outputs = Outputs.of_batches(done) if self.whole else Outputs.of_rows(done)
         drew = self.form not in ("plain", "batched") or share.source.streams.used()
-        return Report(outputs, drew, failure, watch.draws_global() if watch else None, times)
+        return Report(
+            outputs, drew, failure, watch.draws_global() if watch else None, times, forgiven
+        )
 
     def run_apart(self, share: Share) -> Report:
         """Run in another thread or process, on streams of its own."""
         source = share.source._replace(streams=Streams(share.source.streams.key))
-        return self.run(share._replace(source=source))
+        report = self.run(share._replace(source=source))
+        # Many exceptions do not survive pickling; the traceback's text does.
+        report.forgiven = [failure._replace(error=None) for failure in report.forgiven]
+        return report
+
+    def _forgiving(
+        self,
+        forgiven: list[Failure],
+        source: Source,
+        design: Any,
+        index: int,
+        start: int,
+        count: int,
+        done: list,
+        record: Record | None,
+    ) -> None:
+        """Run a span to its end. An output of the wrong form is still an error."""
+        run, end = self._batch if self.whole else self._replications, start + count
+        while start < end:
+            try:
+                if self.form != "scenarios":
+                    return run(source, design, index, start, end - start, done, record)
+                alone = Share(source, Spans.one(index, start, count), [design])
+                return self._scenarios(alone, done, record)
+            except _SimulatorFailed as failed:
+                if failed.bad_output and not isinstance(failed.error, NotFinite):
+                    raise
+                failure = failed.described(hint_seed=self.form == "plain")
+            forgiven.append(failure)
+            outputs = Outputs(np.full(failure.size, np.inf), {})
+            if record:
+                record(index, failure.replication, outputs, failure)
+            done.append(outputs if self.whole else math.inf)
+            start = failure.replication + failure.size
+        return None
 
     def _batch(
         self,
