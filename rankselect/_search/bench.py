@@ -2,22 +2,27 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from rankselect._errors import InputError, SimulationError
+from rankselect._limits import Limit
 from rankselect._present.text import printable
 from rankselect._running.designs import Designs
 from rankselect._running.engine import Engine
 from rankselect._running.order import Order
-from rankselect._running.outputs import Needs
+from rankselect._running.outputs import Needs, Outputs
 from rankselect._running.simulator import form_of
 from rankselect._running.spans import Spans
 from rankselect._running.streams import Source, Streams, generator
 from rankselect._search.allowance import Allowance
+from rankselect._search.failures import Failures
 from rankselect._search.identity import key_of
 from rankselect._search.objective import Objective, Values
+from rankselect._search.seen import Seen
 
 _REMEMBERED = 2000  # designs for each set of scenarios
 _SEARCHING, _CHOOSING = 0, 1  # lanes; each choice takes the next
@@ -30,7 +35,7 @@ class Drawn(NamedTuple):
     source: Source
     start: int
     data: Any
-    known: dict[Hashable, tuple[Any, Values]]
+    known: dict[Hashable, tuple[Any, Values, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,25 +52,51 @@ class Scored(NamedTuple):
     values: Values
     named: dict[str, Values]
 
+    @classmethod
+    def of(cls, outputs: Outputs, rows: int) -> Self:
+        named = {name: column.reshape(rows, -1) for name, column in outputs.named.items()}
+        return cls(outputs.values.reshape(rows, -1), named)
 
-def engine_for(simulate: Any, value: str | None, **running: Any) -> Engine:
+
+def engine_for(
+    simulate: Any,
+    value: str | None,
+    limits: tuple[Limit, ...] = (),
+    *,
+    forgiving: bool = False,
+    **running: Any,
+) -> Engine:
     if form_of(simulate) != "scenarios" and not callable(simulate):
         raise InputError(
             "simulate must be a function of (design, rng), or an object with draw and score, "
             f"not {printable(repr(simulate))}."
         )
     compiled = form_of(simulate) == "scenarios"
-    return Engine(simulate, Needs(None if compiled else value, infinite=True), **running)
+    if compiled and limits:
+        raise InputError(
+            "subject_to needs outputs with names, and a model with draw and score has only one. "
+            "Use a function that returns a mapping."
+        )
+    limited = tuple(dict.fromkeys(limit.output for limit in limits))
+    needs = Needs(None if compiled else value, limited, not forgiving, forgiving)
+    return Engine(simulate, needs, **running)
 
 
 class Bench:
     """Runs designs on scenarios for a judge and for the last stages of a search."""
 
-    def __init__(self, engine: Engine, objective: Objective, maximize: bool, rng: Any) -> None:
+    def __init__(
+        self,
+        engine: Engine,
+        objective: Objective,
+        maximize: bool,
+        rng: Any,
+        limits: tuple[Limit, ...] = (),
+    ) -> None:
         self.engine, self.objective, self.sign = engine, objective, -1 if maximize else 1
-        self.model, self._compiled = engine.task.simulate, engine.task.form == "scenarios"
-        self.block: int = getattr(self.model, "block", 10_000) if self._compiled else 10_000
-        self.deterministic = self._compiled and bool(getattr(self.model, "deterministic", False))
+        self.model, self.compiled = engine.task.simulate, engine.task.form == "scenarios"
+        self.block: int = getattr(self.model, "block", 10_000) if self.compiled else 10_000
+        self.deterministic = self.compiled and bool(getattr(self.model, "deterministic", False))
         source = generator(rng)
         self.streams = Streams.from_rng(source)
         self.rng = np.random.default_rng(source.integers(2**63, size=2))
@@ -73,6 +104,12 @@ class Bench:
         self.marks: dict[str, Any] = {}
         self._draws, self._lane = 0, _CHOOSING
         self._dtype: Any = None
+        self.limits, self.failures, self.seen = limits, Failures(), Seen(self.compiled)
+        self._direct = self.compiled and engine.bare and not engine.task.needs.forgiving
+        self.simulating = False
+        """Whether a function or program is being run, which Ctrl-C may safely cut short."""
+        self.witness: Callable[[Sequence[Any], Sequence[Hashable], Scored], None] | None = None
+        """Is shown the designs that are run, a key of each one's scenarios, and the outputs."""
 
     def next_lane(self) -> int:
         """A lane that nothing has drawn from."""
@@ -87,7 +124,7 @@ class Bench:
     def draw(self, lane: int, block: int, n: int) -> Drawn:
         """A function's scenarios are streams of their own, opened anew for each design."""
         rng = self.streams.at(lane, block)
-        if self._compiled:
+        if self.compiled:
             return Drawn(n, Source(self.streams, common=lane), block, self.model.draw(rng, n), {})
         streams = Streams.from_rng(rng)
         return Drawn(n, Source(streams), 0, (streams, n), {})
@@ -97,16 +134,68 @@ class Bench:
     ) -> Scored:
         """Simulate every design on every scenario, within the allowance."""
         self.allowance.charge(len(designs) * on.n)
-        if using or (self._compiled and self.engine.bare):
+        if using or self._direct:
             return Scored(self._directly(using or self.model.score, designs, on), {})
         size = len(designs)
         spans = Spans.of(np.arange(size), np.full(size, on.start), np.full(size, on.n))
-        values, named = self.engine.run(Order(Designs.of(designs), on.source, spans))
-        if self._compiled:  # sums of single precision must round as they do without the engine
+        scored = self._ordered(Order(Designs.of(designs), on.source, spans))
+        if self.compiled and not self.engine.task.needs.forgiving:
+            # Sums of single precision must round as they do without the engine.
             self._dtype = self._dtype or self._directly(self.model.score, designs[:1], on).dtype
-            values = values.astype(self._dtype)
-        rows = {name: column.reshape(size, -1) for name, column in named.items()}
-        return Scored(values.reshape(size, -1), rows)
+            scored = Scored(scored.values.astype(self._dtype), {})
+        return scored
+
+    def run_blocks(self, designs: Sequence[Any], blocks: list[int], lane: int, n: int) -> Scored:
+        """Each design on its own block of `n` scenarios. Equal blocks must stand together.
+
+        A function gets them all in one order, which keeps workers busy.
+        """
+        if self.compiled:
+            parts = [
+                self.run([design for _, design in rows], self.draw(lane, block, n)).values
+                for block, rows in groupby(zip(blocks, designs, strict=True), itemgetter(0))
+            ]
+            return Scored(np.vstack(parts), {})
+        self.allowance.charge(len(designs) * n)
+        keys = [key_of(design) for design in designs]
+        distinct = dict(zip(keys, designs, strict=True))
+        places = {key: place for place, key in enumerate(distinct)}
+        rows = np.array([places[key] for key in keys])
+        spans = Spans.of(rows, np.array(blocks) * n, np.full(len(keys), n))
+        source = Source(Streams.from_rng(self.streams.at(lane, 0)))
+        return self._ordered(Order(Designs.of(list(distinct.values())), source, spans))
+
+    def _ordered(self, order: Order) -> Scored:
+        self.simulating = not self.compiled
+        try:
+            outputs = self.engine.run(order)
+        finally:
+            self.simulating = False
+        for name in self.engine.task.needs.limited:  # absent if every call failed
+            outputs.named[name] = outputs.column(name)
+            outputs.values[np.isinf(outputs.named[name])] = np.inf
+        if self.engine.task.needs.forgiving:
+            self.failures.note(order, self.engine.task)
+        scored = Scored.of(outputs, len(order.spans.designs))
+        if self.witness:
+            designs = [order.designs.items[i] for i in order.spans.designs.tolist()]
+            lane = order.source.streams.key, order.source.common
+            self.witness(designs, [(lane, start) for start in order.spans.starts.tolist()], scored)
+        return scored
+
+    def excesses(self, scored: Scored) -> Values:
+        """How far each design's means are beyond each limit; infinite if the design failed."""
+        failed = np.isinf(scored.values).any(axis=1, keepdims=True)
+        with np.errstate(invalid="ignore"):
+            columns = [each.excess(scored.named[each.output].mean(axis=1)) for each in self.limits]
+        return np.where(failed, np.inf, np.reshape(columns, (-1, len(failed))).T)
+
+    def misses(self, scored: Scored) -> Values:
+        """Each design's worst excess in tolerances, or 0 if its means meet the limits."""
+        if not self.limits:
+            return np.zeros(len(scored.values))
+        scales = [limit.tolerance or 1.0 for limit in self.limits]
+        return (self.excesses(scored) / scales).max(axis=1).clip(min=0)
 
     def _directly(self, score: Callable[..., Any], designs: Sequence[Any], on: Drawn) -> Values:
         values = np.asarray(score(designs, on.data))
@@ -117,22 +206,23 @@ class Bench:
             )
         return values
 
-    def recalled(self, designs: Sequence[Any], on: Drawn, *, anew: bool = False) -> Values:
-        """The values, from memory where these scenarios have met the design before."""
+    def recalled(
+        self, designs: Sequence[Any], on: Drawn, *, anew: bool = False
+    ) -> tuple[Values, list[float]]:
+        """The values and misses, from memory where these scenarios have met the design before."""
         keys, known = [key_of(design) for design in designs], on.known
         missing = {k: d for k, d in zip(keys, designs, strict=True) if anew or k not in known}
         if missing:
-            values = self.run(list(missing.values()), on).values
-            refuse_nan(values, list(missing.values()))
-            known.update(
-                {k: (d, v.copy()) for (k, d), v in zip(missing.items(), values, strict=True)}
-            )
+            scored = self.run(list(missing.values()), on)
+            refuse_nan(scored.values, list(missing.values()))
+            new = zip(missing.items(), scored.values, self.misses(scored).tolist(), strict=True)
+            known.update({k: (d, values.copy(), miss) for (k, d), values, miss in new})
         for key in keys:
             known[key] = known.pop(key)  # the most recently used go last
-        rows = np.array([known[key][1] for key in keys])
+        rows, misses = np.array([known[key][1] for key in keys]), [known[key][2] for key in keys]
         while len(known) > _REMEMBERED:
             del known[next(iter(known))]
-        return rows
+        return rows, misses
 
     def observed(self, values: Values) -> Values:
         return self.costs(self.objective.observations(values))

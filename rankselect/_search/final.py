@@ -11,6 +11,7 @@ from rankselect._search.identity import key_of
 from rankselect._search.judge import Judge
 
 MOST_FRESH = 100_000
+_FIRST_FRESH = 16
 _MOST_EACH = 20_000  # replications of a finalist, on average
 
 
@@ -57,7 +58,8 @@ def fresh(bench: Bench, designs: Sequence[Any], most: int, seconds: float) -> Sc
     allowance = bench.allowance
     blocks: list[Scored] = []
     count, end = 0, allowance.elapsed + seconds
-    n = min(most, bench.block) if seconds == math.inf else 2
+    # A function's first block is small, so that Ctrl-C need not wait for them all.
+    n = 2 if seconds < math.inf else min(most, bench.block if bench.compiled else _FIRST_FRESH)
     lane, keys = bench.next_lane(), [key_of(design) for design in designs]
     distinct = list(dict(zip(keys, designs, strict=True)).values())
     while n >= 1 and not (blocks and allowance.hurried):
@@ -68,6 +70,8 @@ def fresh(bench: Bench, designs: Sequence[Any], most: int, seconds: float) -> Sc
         in_time = n * (end - allowance.elapsed) / max(allowance.elapsed - started, 1e-9)
         n = int(min(most - count, bench.block, 2 * count, in_time))
     rows = list(map(list(dict.fromkeys(keys)).index, keys))
-    names = [name for name in blocks[0].named if all(name in block.named for block in blocks)]
-    named = {name: np.hstack([block.named[name] for block in blocks])[rows] for name in names}
+    named = {
+        name: np.hstack([b.named.get(name, np.full(b.values.shape, np.nan)) for b in blocks])[rows]
+        for name in dict.fromkeys(name for block in blocks for name in block.named)
+    }
     return Scored(np.hstack([block.values for block in blocks]).astype(float)[rows], named)

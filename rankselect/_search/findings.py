@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,9 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankselect._limits import Limit
 from rankselect._running.account import Account
+from rankselect._running.designs import Designs
+from rankselect._search.verdicts import Verdict, overall, verdict_on
 from rankselect._stats.estimate import Estimate
-from rankselect._stats.evidence import Doubt, doubt_of_mean
+from rankselect._stats.evidence import Doubt, doubt_of_mean, first_of
 from rankselect._stats.summary import summarize
 
 if TYPE_CHECKING:
@@ -42,30 +46,69 @@ class Findings:
     exact: bool
     """Whether the model says that it has no randomness."""
     value: str | None
+    limits: tuple[Limit, ...] = ()
     account: Account = Account()  # noqa: RUF009 (a tuple)
 
     @cached_property
     def doubt(self) -> Doubt | None:
         """Only a mean's interval depends on the shape of the outputs."""
         winner = self.finalists[0]
-        if self.account.doubt or self.exact or self.objective != "mean":
+        if self.account.doubt or math.isinf(winner.estimate.mean):
             return self.account.doubt
-        return (
-            None
-            if math.isinf(winner.estimate.mean)
-            else doubt_of_mean(winner.samples, self.confidence)
+        plain = self.exact or self.objective != "mean" or self.is_fixed
+        own = None if plain else doubt_of_mean(winner.samples, self.confidence)
+        return first_of(own, *(verdict.doubt for verdict in self.verdicts[0]))
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the objective, such as a wage bill, is constant while limited outputs vary."""
+        limited = (each.outputs[limit.output] for each in self.finalists for limit in self.limits)
+        return not any(map(_varies, (each.samples for each in self.finalists))) and any(
+            map(_varies, limited)
         )
+
+    @cached_property
+    def verdicts(self) -> list[list[Verdict]]:
+        """On each finalist and limit. A finalist's verdicts hold together."""
+        tail = (1 - self.confidence) / max(len(self.limits), 1)
+        return [
+            [verdict_on(limit, each.outputs[limit.output], tail) for limit in self.limits]
+            for each in self.finalists
+        ]
+
+    @property
+    def feasible(self) -> list[str]:
+        """For each finalist: yes, no or undecided."""
+        return [
+            "no" if math.isinf(each.estimate.mean) else overall(verdicts)
+            for each, verdicts in zip(self.finalists, self.verdicts, strict=True)
+        ]
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether the winner is shown to break a limit, and no finalist seems to meet them."""
+        if not any(verdict.feasible == "no" for verdict in self.verdicts[0]):
+            return False
+        return all(any(verdict.excess > 0 for verdict in own) for own in self.verdicts)
+
+    @property
+    def labels(self) -> list[str]:
+        """The designs in words."""
+        designs = [each.design for each in self.finalists]
+        return [Designs.of([d]).names[0] if isinstance(d, Mapping) else str(d) for d in designs]
 
     @property
     def names(self) -> list[str]:
-        return [", ".join(each.marks) or str(each.design) for each in self.finalists]
+        pairs = zip(self.finalists, self.labels, strict=True)
+        return [", ".join(each.marks) or label for each, label in pairs]
 
     @property
     def table(self) -> pd.DataFrame:
         import pandas as pd
 
         pairs = zip(self.names, self.finalists, strict=True)
-        return pd.DataFrame({"design": name, **vars(each.estimate)} for name, each in pairs)
+        table = pd.DataFrame({"design": name, **vars(each.estimate)} for name, each in pairs)
+        return table.assign(feasible=self.feasible) if self.limits else table
 
     @property
     def outputs(self) -> pd.DataFrame:
@@ -78,3 +121,7 @@ class Findings:
                 numbers = {key: column[0] for key, column in summary._asdict().items()}
                 rows.append({"design": name, "output": output, **numbers})
         return pd.DataFrame(rows)
+
+
+def _varies(values: NDArray[np.floating]) -> bool:
+    return bool(values.min() < values.max())

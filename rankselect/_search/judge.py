@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankselect import _checks
 from rankselect._errors import InputError
+from rankselect._limits import limits_of
 from rankselect._present.text import plural
-from rankselect._search.bench import Bench, Drawn, Scenarios, drawn, engine_for, refuse_nan
-from rankselect._search.choice import Choice, choose
+from rankselect._search.bench import Bench, Drawn, Scenarios, Scored, drawn, engine_for, refuse_nan
+from rankselect._search.choice import Choice, Race
 from rankselect._search.identity import snapshot
 from rankselect._search.objective import Values, objective_of
 from rankselect._stats.differences import difference
@@ -19,6 +20,16 @@ from rankselect._stats.estimate import Estimate
 from rankselect._stats.interval import t_quantile
 
 _OBSERVATIONS = 40  # of a design in `best`, on average, beyond which scenarios go in blocks
+_BEYOND = 1e100  # the least score of a design that breaks a limit
+
+
+class Measured(NamedTuple):
+    """What `Judge.measure` found. Both are infinite for a design that failed."""
+
+    scores: Values
+    """Each design's objective, negated under ``maximize``."""
+    excesses: Values
+    """A row for each design and a column for each limit: 0 or less if the mean meets it."""
 
 
 class Judge:
@@ -28,7 +39,8 @@ class Judge:
     or the time limit. A judge made directly has no limit. The options are those of `search`.
 
     In every question, `on` is a number of new replications or a set of `scenarios`. All designs in
-    one question get the same random numbers.
+    one question get the same random numbers. Under `subject_to`, a design whose means on those
+    replications break a limit ranks behind all that meet them, and the further the lower.
 
     Attributes
     ----------
@@ -44,11 +56,12 @@ class Judge:
         quantile: float | None = None,
         deadline: float | None = None,
         value: str | None = None,
+        subject_to: Any = None,
         rng: Any = None,
     ) -> None:
         if not isinstance(simulate, Bench):  # as it is inside a search
-            objective = objective_of(quantile, deadline, maximize)
-            simulate = Bench(engine_for(simulate, value), objective, maximize, rng)
+            objective, limits = objective_of(quantile, deadline, maximize), limits_of(subject_to)
+            simulate = Bench(engine_for(simulate, value, limits), objective, maximize, rng, limits)
         self._bench, self.rng = simulate, simulate.rng
 
     @property
@@ -94,22 +107,50 @@ class Judge:
     ) -> Values:
         """Each design's objective, negated under ``maximize``, so that smaller is better.
 
+        A design that breaks a limit scores 1e100 or more.
+
         `using` stands in for a `ScenarioModel`'s ``score``: a faster way with these particular
         designs, or another measurement. Axes after its first two are averaged over the scenarios
         and kept, as for a gradient.
         """
         if not len(designs):
             return np.empty(0)
-        scores = self._bench.objective.score(
-            self._bench.run(designs, self._fixed(on), using).values
-        )
-        refuse_nan(scores, designs)
-        return self._bench.costs(scores)
+        bench = self._bench
+        scored = bench.run(designs, self._fixed(on), using)
+        scores = self._costs(scored, designs)
+        if using is None:
+            scores = _behind(scores, bench.misses(scored)) if bench.limits else scores
+            bench.seen.note(designs, scores)
+        return scores
+
+    def measure(
+        self, designs: Sequence[Any], on: int | Scenarios, *, group: int | None = None
+    ) -> Measured:
+        """Each design's objective and its distance from each limit, kept apart.
+
+        With `group`, every so many designs in turn share `on` new replications of their own. A
+        model fitted to their differences then rests on many scenarios, from one question.
+        """
+        bench = self._bench
+        if not len(designs):
+            return Measured(np.empty(0), np.empty((0, len(bench.limits))))
+        if group is None:
+            scored = bench.run(designs, self._fixed(on))
+            bench.seen.note(designs, _behind(self._costs(scored, designs), bench.misses(scored)))
+        else:
+            blocks = (np.arange(len(designs)) // _checks.whole(group, "group")).tolist()
+            n = _checks.whole(on, "With group, the number of replications")
+            scored = bench.run_blocks(designs, blocks, bench.next_lane(), n)
+        return Measured(self._costs(scored, designs), bench.excesses(scored))
 
     def estimate(self, design: Any, on: int | Scenarios, *, confidence: float = 0.95) -> Estimate:
         """A design's objective with its interval, which is honest only on new replications."""
-        values = self._bench.recalled([design], self._fixed(on))[0]
-        return self._bench.objective.estimate(values, _checks.confidence(confidence))
+        bench = self._bench
+        (values,), (miss,) = bench.recalled([design], self._fixed(on))
+        estimate = bench.objective.estimate(values, _checks.confidence(confidence))
+        cost = math.inf if math.isinf(estimate.mean) else bench.sign * estimate.mean
+        bench.seen.note([design], np.array([_BEYOND * (1 + miss) if miss else cost]))
+        return estimate
 
     def test(
         self,
@@ -130,10 +171,16 @@ class Judge:
         if not len(challengers):
             return np.empty(0, dtype=np.int64)
         fixed = self._fixed(on)
-        old = self._bench.recalled(incumbents, fixed)
-        new = self._bench.recalled(challengers, fixed if crn else self._fixed(fixed.n), anew=True)
+        old, old_misses = self._bench.recalled(incumbents, fixed)
+        theirs = fixed if crn else self._fixed(fixed.n)
+        new, misses = self._bench.recalled(challengers, theirs, anew=True)
         pairs = zip(self._bench.observed(new), self._bench.observed(old), strict=True)
-        return np.array([_verdict(a, b, crn, tail) for a, b in pairs])
+        return np.array(
+            [
+                _verdict(a, b, crn, tail) if miss == old_miss else 1 if miss < old_miss else -1
+                for (a, b), miss, old_miss in zip(pairs, misses, old_misses, strict=True)
+            ]
+        )
 
     def better(
         self, challenger: Any, incumbent: Any, on: int | Scenarios, *, confidence: float = 0.95
@@ -155,7 +202,7 @@ class Judge:
         if not len(challengers):
             return np.empty(0, dtype=bool)
         self._bench.allowance.charge(len(challengers))
-        scores = self._bench.objective.score(self._bench.recalled(incumbents, self._fixed(on)))
+        scores = self._bench.objective.score(self._bench.recalled(incumbents, self._fixed(on))[0])
         return self._bench.sign * np.asarray(bound(challengers)) < self._bench.costs(scores)
 
     def best(
@@ -169,7 +216,8 @@ class Judge:
         """The best design on at most `budget` new replications, shared out by a `select` procedure.
 
         Use ``"paired"`` where common random numbers work well. If `seconds` pass first, the
-        choice rests on the replications made by then.
+        choice rests on the replications made by then. Under limits it is always OCBA, unless
+        ``"equal"`` is asked for.
         """
         section, budget = self._bench.objective.section, _checks.whole(budget, "budget")
         if not 0 < 2 * section * len(designs) <= budget:
@@ -187,21 +235,31 @@ class Judge:
             else allowance.elapsed + _checks.positive(seconds, "seconds")
         )
 
-        def observe(some: list[int], block: int) -> Values:
-            chosen = [designs[i] for i in some]
-            means = self._bench.observed(
-                self._bench.run(chosen, self._bench.draw(lane, block, size)).values
-            ).mean(axis=1)
+        def observe(some: list[int], blocks: list[int]) -> Values:
+            bench, chosen = self._bench, [designs[i] for i in some]
+            scored = bench.run_blocks(chosen, blocks, lane, size)
+            means = bench.observed(scored.values).mean(axis=1)
             refuse_nan(means, chosen)
-            return means
+            limited = [scored.named[limit.output].mean(axis=1) for limit in bench.limits]
+            return np.column_stack([means, *limited])
 
         def out_of_time() -> bool:
             return allowance.hurried or allowance.elapsed > end
 
-        return choose(len(designs), observe, budget // size, procedure, out_of_time)
+        race = Race(len(designs), observe, out_of_time, self._bench.limits)
+        return race.run(budget // size, procedure, in_rounds=not self._bench.compiled)
+
+    def _costs(self, scored: Scored, designs: Sequence[Any]) -> Values:
+        scores = self._bench.objective.score(scored.values)
+        refuse_nan(scores, designs)
+        return self._bench.costs(scores)
 
     def _fixed(self, on: int | Scenarios) -> Drawn:
         return drawn(on if isinstance(on, Scenarios) else self.scenarios(on))
+
+
+def _behind(scores: Values, misses: Values) -> Values:
+    return np.where(misses > 0, _BEYOND * (1 + misses), scores)
 
 
 def _verdict(challenger: Values, incumbent: Values, paired: bool, tail: float) -> int:

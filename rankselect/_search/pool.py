@@ -16,8 +16,11 @@ _SCREENING = 8  # replications
 class Pool:
     """Keeps the newest designs, and the older ones that do best on a few common scenarios."""
 
-    def __init__(self, judge: Judge) -> None:
-        self._judge = judge
+    def __init__(self, judge: Judge, most: int | None = None) -> None:
+        """With `most`, it keeps just so many of the newest."""
+        self._judge, self._most = judge, most
+        self.spent_at_last = 0
+        """The replications that were spent when the newest design came."""
         self._designs: dict[Hashable, Any] = {}
         self._scores: dict[Hashable, float] = {}
         self._scenarios: Scenarios | None = None
@@ -27,6 +30,9 @@ class Pool:
         key = key_of(design)
         is_new = key not in self._designs
         self._designs[key] = snapshot(design) if is_new else self._designs.pop(key)
+        self.spent_at_last = self._judge.spent
+        if self._most and len(self._designs) > self._most:
+            del self._designs[next(iter(self._designs))]
         if len(self._designs) > _ROOM:
             self._thin()
         return is_new

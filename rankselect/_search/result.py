@@ -24,7 +24,8 @@ class SearchResult(Result):
     Attributes
     ----------
     best : object
-        The winning design.
+        The winning design. None if it is shown to break a limit and no other finalist seems to
+        meet them all; the nearest is then first in `finalists`.
     estimate : Estimate
         Its objective, from streams that played no part in choosing it. For a quantile or a
         deadline, ``mean`` holds the quantile or the chance.
@@ -47,11 +48,16 @@ class SearchResult(Result):
 
     @property
     def best(self) -> Any:
-        return self.finalists[0].design
+        return None if self._found.is_hopeless else self.finalists[0].design
 
     @property
     def estimate(self) -> Estimate:
         return self.finalists[0].estimate
+
+    @property
+    def feasible(self) -> str:
+        """Whether fresh runs show the winner to meet the limits: yes, no or undecided."""
+        return self._found.feasible[0]
 
     @property
     def reused(self) -> int:
@@ -82,7 +88,7 @@ class SearchResult(Result):
     def _json(self) -> dict[str, Any]:
         names = ("best", "estimate", "objective", "confidence", "spent", "seconds", "stopped")
         tables = {"finalists": self.table, "outputs": self.outputs}
-        return {name: getattr(self, name) for name in names} | tables
+        return {name: getattr(self, name) for name in (*names, "feasible")} | tables
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         several = len(self.finalists[0].outputs) > 1

@@ -10,8 +10,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from rankselect import _checks
 from rankselect._errors import InputError
+from rankselect._limits import limits_of
 from rankselect._running.engine import Engine, seed_for
 from rankselect._search import final
 from rankselect._search.allowance import Allowance, Spent
@@ -39,6 +42,10 @@ class Terms(NamedTuple):
     confidence: float
     top: int
     clock: Callable[[], float]
+    finalists: int | None = None
+    """If given, only so many of the newest designs reach the final, with the marked ones."""
+    least_fresh: int = 20
+    """Runners-up are left out rather than estimated on fewer replications."""
 
 
 def search(
@@ -52,6 +59,7 @@ def search(
     quantile: float | None = None,
     deadline: float | None = None,
     value: str | None = None,
+    subject_to: Any = None,
     top: int = 1,
     rng: Any = None,
     workers: int = 1,
@@ -66,7 +74,8 @@ def search(
     ----------
     producer : callable
         ``producer(judge)`` yields designs, its better ones later. It may run for ever: it is
-        ended when its share of the allowance is used.
+        ended when its share of the allowance is used. The best designs that it had scored are
+        finalists too, so an optimizer that owns its loop need not yield.
     simulate : callable or ScenarioModel
         A simulator as for `select`. An infinite output marks a design as failed.
     budget, seconds : int and float
@@ -79,6 +88,8 @@ def search(
         In place of the mean, optimise this quantile, or the chance of an output above `deadline`.
     value : str, optional
         The output to use, if the simulator returns a mapping.
+    subject_to : str or list of str, optional
+        Limits on the means of outputs, as for `select`.
     top : int
         How many finalists get a fresh estimate.
     rng : optional
@@ -94,16 +105,20 @@ def search(
         After Ctrl-C too, with the best so far.
     """
     terms = terms_of(budget, seconds, confidence, top, clock)
-    objective = objective_of(quantile, deadline, maximize)
-    engine = engine_for(
-        simulate, value, workers=workers, executor=executor, journal=journal, progress=progress
-    )
-    bench = Bench(engine, objective, maximize, open_search(engine, rng, maximize, value))
+    objective, limits = objective_of(quantile, deadline, maximize), limits_of(subject_to)
+    running = {"workers": workers, "executor": executor, "journal": journal, "progress": progress}
+    engine = engine_for(simulate, value, limits, **running)
+    bench = Bench(engine, objective, maximize, open_search(engine, rng, maximize, value), limits)
+    return result_of(run_search(producer, bench, terms))
+
+
+def run_search(producer: Producer, bench: Bench, terms: Terms) -> Findings:
+    """`explore`, with the engine started and stopped."""
+    engine, budget = bench.engine, None if terms.budget == math.inf else int(terms.budget)
     with engine.running(
         budget, lambda: (max(bench.allowance.spent * engine.task.whole, engine.spent), "")
     ):
-        found = explore(producer, bench, terms)
-        return result_of(replace(found, account=engine.account()))
+        return replace(explore(producer, bench, terms), account=engine.account())
 
 
 def terms_of(
@@ -139,40 +154,46 @@ def explore(producer: Producer, bench: Bench, terms: Terms) -> Findings:
     reserve = 0.0 if bench.deterministic else _SELECTING + _ESTIMATING
     allowance.budget = min(total * (1 - reserve), total - _LEAST_BUDGET / 2)
     allowance.seconds = limit * (1 - reserve)
-    with _ctrl_c_sets(allowance, "cancelled"):
-        finalists, stopped = _produce(producer, bench)
+    with _ctrl_c_sets(bench, "cancelled"):
+        finalists, stopped = _produce(producer, bench, terms.finalists)
     if stopped == "interrupted":
-        limit = min(limit, _AFTER_INTERRUPT / _ESTIMATING)
+        limit, terms = min(limit, _AFTER_INTERRUPT / _ESTIMATING), _in_haste(bench, terms)
     # From here each stage keeps to its own share of the time, so that none is cut off halfway.
     allowance.budget, allowance.seconds, allowance.cancelled = total, math.inf, False
     left = allowance.replications_left * _SELECTING / (_SELECTING + _ESTIMATING)
-    with _ctrl_c_sets(allowance, "hurried"):
+    with _ctrl_c_sets(bench, "hurried"):
         order = final.ranked(bench, finalists, left, limit * _SELECTING)
         if allowance.hurried:
             stopped, limit = "interrupted", min(limit, _AFTER_INTERRUPT / _ESTIMATING)
-            allowance.hurried = False
-        shown = _estimated(bench, order, terms.top, limit * _ESTIMATING, terms.confidence)
-    stopped = "interrupted" if allowance.hurried else stopped
-    name, exact = bench.objective.name, bench.deterministic
+            allowance.hurried, terms = False, _in_haste(bench, terms)
+        shown = _estimated(bench, order, terms, limit * _ESTIMATING)
     return Findings(
         shown,
         allowance.spent,
         allowance.elapsed,
-        stopped,
+        "interrupted" if allowance.hurried else stopped,
         terms.confidence,
-        name,
-        exact,
+        bench.objective.name,
+        bench.deterministic,
         bench.engine.task.needs.value,
+        bench.limits,
     )
 
 
+def _in_haste(bench: Bench, terms: Terms) -> Terms:
+    """After Ctrl-C, runners-up are not worth the wait for a simulator that may be slow."""
+    return terms if bench.compiled else terms._replace(top=1)
+
+
 @contextmanager
-def _ctrl_c_sets(allowance: Allowance, flag: str) -> Iterator[None]:
-    """The first Ctrl-C only sets a flag: compiled code cannot take an exception just anywhere."""
+def _ctrl_c_sets(bench: Bench, flag: str) -> Iterator[None]:
+    """The first Ctrl-C mostly sets a flag: compiled code cannot take an exception just anywhere."""
 
     def cancel(*_: object) -> None:
-        setattr(allowance, flag, True)
+        setattr(bench.allowance, flag, True)
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        if bench.simulating and flag == "cancelled":  # a population may take hours
+            raise KeyboardInterrupt
 
     ours = threading.current_thread() is threading.main_thread() and (
         signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -186,10 +207,10 @@ def _ctrl_c_sets(allowance: Allowance, flag: str) -> Iterator[None]:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _produce(producer: Producer, bench: Bench) -> tuple[list[Any], str]:
+def _produce(producer: Producer, bench: Bench, most: int | None) -> tuple[list[Any], str]:
     """The finalists, and why the producer stopped."""
     judge = Judge(bench)
-    pool, allowance = Pool(judge), bench.allowance
+    pool, allowance = Pool(judge, most), bench.allowance
     try:
         _collect(producer, judge, pool)
         stopped = "finished"
@@ -198,9 +219,15 @@ def _produce(producer: Producer, bench: Bench) -> tuple[list[Any], str]:
     except KeyboardInterrupt:
         allowance.cancelled = True
     stopped = "interrupted" if allowance.cancelled else stopped
+    if stopped != "interrupted":
+        bench.failures.refuse_if_all()
     marked, produced = list(bench.marks.values()), pool.finalists()
-    finalists = list({key_of(d): d for d in [*produced[:1], *marked, *produced[1:]]}.values())
-    if finalists:
+    # A compiled model's producer may score relaxed designs, so its word counts while it gives it.
+    silent = not produced or pool.spent_at_last < judge.spent / 2
+    scored = bench.seen.best() if most is None and (silent or not bench.compiled) else []
+    ahead, behind = (scored, []) if silent else ([], scored)
+    every = [*produced[:1], *marked, *ahead, *produced[1:3], *behind, *produced[3:]]
+    if finalists := list({key_of(design): design for design in every}.values()):
         return finalists, stopped
     if stopped == "interrupted":
         raise KeyboardInterrupt
@@ -213,6 +240,8 @@ def _produce(producer: Producer, bench: Bench) -> tuple[list[Any], str]:
 
 def _collect(producer: Producer, judge: Judge, pool: Pool) -> None:
     designs = producer(judge) if callable(producer) else None
+    if designs is None and judge.spent:  # it ran its own loop, and left the rest to the judge
+        return
     if not isinstance(designs, Iterable):
         raise InputError("A producer is a function that takes the judge and yields designs.")
     idle, spent = 0, 0
@@ -225,22 +254,28 @@ def _collect(producer: Producer, judge: Judge, pool: Pool) -> None:
 
 
 def _estimated(
-    bench: Bench, order: list[Any], top: int, seconds: float, confidence: float
+    bench: Bench, order: list[Any], terms: Terms, seconds: float
 ) -> tuple[Finalist, ...]:
     """The first `top` designs and the marked ones, on common fresh streams."""
     names: dict[Any, list[str]] = {}
     for name, design in bench.marks.items():
         names.setdefault(key_of(design), []).append(name)
     left, exact = bench.allowance.replications_left, bench.deterministic
-    shown = [d for place, d in enumerate(order) if place < top or key_of(d) in names]
-    shown = shown[: max(1, int(min(len(shown), left / (2 if exact else 20))))]
+    marked = [place for place, design in enumerate(order) if key_of(design) in names]
+    places = list(dict.fromkeys([0, *marked, *range(min(terms.top, len(order)))]))
+    room = max(1, int(min(len(places), left / (2 if exact else terms.least_fresh))))
+    shown = [order[place] for place in sorted(places[:room])]
     most = 2 if exact else int(min(final.MOST_FRESH, left / len(shown)))
     finalists = []
     fresh = final.fresh(bench, shown, most, seconds)
     for row, (design, values) in enumerate(zip(shown, fresh.values, strict=True)):
-        estimate = bench.objective.estimate(values, confidence)
+        if bench.engine.task.needs.forgiving:  # the engine marks a failure as plus infinity
+            values = np.where(np.isinf(values), bench.sign * np.inf, values)
+        estimate = bench.objective.estimate(values, terms.confidence)
         if exact:
             estimate = replace(estimate, low=estimate.mean, high=estimate.mean)
         marks, outputs = names.get(key_of(design), ()), {k: v[row] for k, v in fresh.named.items()}
         finalists.append(Finalist(design, tuple(marks), estimate, values, outputs))
+    if bench.engine.task.needs.forgiving:  # a winner that has now failed gives way
+        finalists.sort(key=lambda each: math.isinf(each.estimate.mean))
     return tuple(finalists)

@@ -2,8 +2,9 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from rankselect import _checks
 from rankselect._compare.compare import compare
 from rankselect._compare.result import Comparison
 from rankselect._errors import InputError
+from rankselect._limits import limits_of
 from rankselect._present.text import plural
 from rankselect._running.account import Account
 from rankselect._running.streams import generator
@@ -20,6 +22,21 @@ from rankselect._search.bench import Bench, engine_for
 from rankselect._search.final import fresh
 from rankselect._search.objective import objective_of
 from rankselect._search.search import Producer, Terms, explore, open_search, terms_of
+from rankselect._search.verdicts import verdict_on
+
+_RARELY = 0.001  # the chance that one run puts a producer out wrongly
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class _Standings(Comparison):
+    """A comparison whose designs are methods."""
+
+    @property
+    def answer(self) -> str:
+        said = super().answer
+        if "design" in " ".join([*self.table["design"], self._found.data.value_name]).lower():
+            return said
+        return re.sub(r"\b[Dd]esign", lambda m: "Method" if m[0][0] == "D" else "method", said)
 
 
 def tournament(
@@ -32,6 +49,7 @@ def tournament(
     quantile: float | None = None,
     deadline: float | None = None,
     value: str | None = None,
+    subject_to: Any = None,
     rng: Any = None,
     workers: int = 1,
     executor: Any = None,
@@ -44,7 +62,8 @@ def tournament(
     In each of `runs` independent runs, every producer gets one `search`, and the winners are then
     estimated together on fresh streams. The comparison pairs these estimates by run, so it counts
     the luck of the search as well as the noise of the simulator. After Ctrl-C it covers the runs
-    that were finished.
+    that were finished. A producer whose winner ever fails, or is shown to be beyond a limit and
+    its tolerance, ranks last and is left out.
 
     Parameters
     ----------
@@ -57,13 +76,13 @@ def tournament(
         raise InputError("A tournament needs two or more producers, in a mapping by name.")
     runs, confidence = _checks.whole(runs, "runs", least=2), _checks.confidence(confidence)
     terms, objective = terms_of(**options), objective_of(quantile, deadline, maximize)
-    engine = engine_for(
-        simulate, value, workers=workers, executor=executor, journal=journal, progress=progress
-    )
+    limits = limits_of(subject_to)
+    running = {"workers": workers, "executor": executor, "journal": journal, "progress": progress}
+    engine = engine_for(simulate, value, limits, **running)
     benches: list[Bench] = []
 
     def seat(seed: int) -> Bench:
-        benches.append(Bench(engine, objective, maximize, seed))
+        benches.append(Bench(engine, objective, maximize, seed, limits))
         return benches[-1]
 
     def status() -> tuple[int, str]:
@@ -92,19 +111,20 @@ def tournament(
             "Each run's quantile rests on few replications and is biased. More runs do not "
             "remove that, so the intervals may mislead. Allow each search more time or budget."
         )
-    long = table.melt(var_name="method", value_name="objective", ignore_index=False).reset_index(
-        names="run"
-    )
+    measure = f"final {value or 'output'}" if objective.name == "mean" else objective.name
+    long = table.melt(var_name="method", value_name=measure, ignore_index=False)
     result = compare(
-        long,
+        long.reset_index(names="run"),
         design="method",
-        value="objective",
+        value=measure,
         replication="run",
         paired=True,
         confidence=confidence,
         maximize=maximize,
     )
-    return replace(result, warnings=(*notes, *account.warnings, *account.notes(), *result.warnings))
+    kept = {field.name: getattr(result, field.name) for field in fields(result) if field.init}
+    kept["warnings"] = (*notes, *account.warnings, *account.notes(), *result.warnings)
+    return _Standings(**kept)
 
 
 def _run(
@@ -118,8 +138,13 @@ def _run(
             raise KeyboardInterrupt
     bench, winners = seat(seeds[1]), [result.finalists[0] for result in results]
     n = min(winner.estimate.n for winner in winners)
-    values = fresh(bench, [winner.design for winner in winners], n, math.inf).values
+    values, named = fresh(bench, [winner.design for winner in winners], n, math.inf)
     means = [bench.objective.estimate(row, 0.5).mean for row in values]
+    for limit in bench.limits:
+        loose = limit._replace(bound=limit.bound + limit.sign * limit.tolerance, given=0.0)
+        for place, row in enumerate(named[limit.output]):
+            if verdict_on(loose, row, _RARELY).feasible == "no":
+                means[place] = math.inf
     return dict(zip(map(str, producers), means, strict=True)), n / bench.objective.section
 
 
@@ -127,7 +152,9 @@ def _without_failures(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """A producer whose winner ever failed has an infinite mean, which no interval describes."""
     failures = np.isinf(table).sum()
     if failures.all():
-        raise InputError("Every producer ended on a failed design in some run. Allow them more.")
+        raise InputError(
+            "Every producer ended on a failed design, or beyond a limit, in some run. Allow more."
+        )
     return table.loc[:, failures == 0], [
         f"{name} ranks last and is left out: it found no working design in {plural(count, 'run')}."
         for name, count in failures[failures > 0].items()

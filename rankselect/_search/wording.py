@@ -1,24 +1,51 @@
 """A search in words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rankselect._present import doubts
 from rankselect._present.text import number, percent, plural, printable
 from rankselect._search.findings import Findings
 
 _FEW = 20
+_CLAIMS = {
+    "yes": "It is shown to meet {}",
+    "no": "It breaks {}",
+    "undecided": "It is not shown whether it meets {}",
+}
 
 
 def answer(found: Findings) -> str:
-    winner = found.finalists[0]
-    best = printable(winner.design, width=80)
-    measure = found.objective + (f" of {printable(found.value)}" if found.value else "")
+    winner, best = found.finalists[0], printable(found.labels[0], width=_longest(found))
+    if found.is_hopeless:
+        return f"No design was found that meets the limits. The nearest is {best}. {limits(found)}"
     if found.doubt:
         mean = number(winner.estimate.mean)
-        finding = f"the best design found is {best}, and its {measure} is about {mean}"
-        return doubts.provisional(finding, found.doubt, several=False, then=_remedy(found))
-    return f"The best design found is {best}: its {measure} is {winner.estimate}."
+        finding = f"the best design found is {best}, and its {measure(found)} is about {mean}"
+        said = doubts.provisional(finding, found.doubt, several=False, then=_remedy(found))
+    else:
+        said = f"The best design found is {best}: its {measure(found)} is {winner.estimate}."
+    return f"{said} {limits(found)}".rstrip()
+
+
+def _longest(found: Findings) -> int:
+    """Factors are the answer, and are worth more room than a schedule's text."""
+    return 400 if isinstance(found.finalists[0].design, Mapping) else 80
+
+
+def measure(found: Findings) -> str:
+    return found.objective + (f" of {printable(found.value)}" if found.value else "")
+
+
+def limits(found: Findings) -> str:
+    """What the fresh runs show of the winner and each limit."""
+    sentences = []
+    for limit, verdict in zip(found.limits, found.verdicts[0], strict=True):
+        within = f" to within {number(limit.tolerance)}" * (verdict.feasible == "yes")
+        claim = _CLAIMS[verdict.feasible].format(printable(limit) + within * verdict.needs_slack)
+        mean = number(limit.bound + limit.sign * verdict.excess)
+        sentences += [f"{claim} (mean {mean})."] * math.isfinite(verdict.excess)
+    return " ".join(sentences)
 
 
 def _remedy(found: Findings) -> str:
@@ -39,6 +66,8 @@ def warnings(found: Findings) -> Iterator[str]:
         yield "The search was interrupted: this is the best so far."
     if math.isinf(estimate.mean):
         yield "Even the best design failed: its output is infinite."
+    elif found.feasible[0] == "no" and not found.is_hopeless:
+        yield "The winner broke a limit on fresh streams. See the runners-up, or allow more."
     values = found.finalists[0].samples
     if found.objective == "mean" and not (found.exact or found.doubt) and not values.any():
         yield (

@@ -1,0 +1,42 @@
+"""The best designs that a judge has scored, for a producer that is ended before it can yield."""
+
+import math
+from collections import deque
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from rankselect._search.identity import key_of, snapshot
+from rankselect._search.objective import Values
+
+_LOWEST, _LATEST = 4, 2
+
+
+class Seen:
+    """The lowest scores may be lucky, so the best of the latest questions are kept as well."""
+
+    def __init__(self, thrifty: bool) -> None:
+        """If `thrifty`, the latest are not: a copy may cost more than a compiled model's run."""
+        self._lowest: dict[Hashable, tuple[float, Any]] = {}
+        self._latest: deque[Any] = deque(maxlen=0 if thrifty else _LATEST)
+        self._bar = math.inf
+
+    def note(self, designs: Sequence[Any], scores: Values) -> None:
+        place = int(scores.argmin())
+        if self._latest.maxlen and scores[place] < math.inf:
+            self._latest.append(snapshot(designs[place]))
+        if scores[place] >= self._bar:
+            return
+        for place in scores.argsort(kind="stable")[:_LOWEST].tolist():
+            if scores[place] < self._bar:
+                self._keep(snapshot(designs[place]), float(scores[place]))
+
+    def best(self) -> list[Any]:
+        return [*(design for _, design in self._lowest.values()), *reversed(self._latest)]
+
+    def _keep(self, design: Any, score: float) -> None:
+        key = key_of(design)
+        if key not in self._lowest or score < self._lowest[key][0]:
+            self._lowest[key] = score, design
+        kept = sorted(self._lowest.items(), key=lambda item: item[1][0])[:_LOWEST]
+        self._lowest = dict(kept)
+        self._bar = kept[-1][1][0] if len(kept) == _LOWEST else math.inf
