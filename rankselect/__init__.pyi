@@ -4,6 +4,8 @@ from ._errors import InputError as InputError
 from ._errors import SimulationError as SimulationError
 from ._frontier.frontier import frontier as frontier
 from ._frontier.result import Frontier as Frontier
+from ._optimize.optimize import optimize as optimize
+from ._optimize.optimizer import optimizer as optimizer
 from ._ordinal.alignment import alignment_probability as alignment_probability
 from ._ordinal.alignment import selected_set_size as selected_set_size
 from ._ordinal.curve import PerformanceCurve as PerformanceCurve

@@ -27,7 +27,7 @@ class Space(Sequence[dict[str, Any]]):
         if not (where is None or callable(where)):
             raise InputError(f"where must be a function of the design, not {where!r:.60}.")
         self.factors = {name: _factor(name, levels) for name, levels in factors.items()}
-        self._where = where
+        self._where, self.is_restricted = where, where is not None
 
     def allows(self, design: dict[str, Any]) -> bool:
         """Whether a design passes `where`."""

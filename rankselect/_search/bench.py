@@ -188,7 +188,7 @@ class Bench:
         failed = np.isinf(scored.values).any(axis=1, keepdims=True)
         with np.errstate(invalid="ignore"):
             columns = [each.excess(scored.named[each.output].mean(axis=1)) for each in self.limits]
-        return np.where(failed, np.inf, np.reshape(columns, (-1, len(failed))).T)
+        return np.where(failed, np.inf, np.reshape(columns, (-1, len(scored.values))).T)
 
     def misses(self, scored: Scored) -> Values:
         """Each design's worst excess in tolerances, or 0 if its means meet the limits."""

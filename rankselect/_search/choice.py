@@ -68,7 +68,7 @@ class Race:
             study = self._study(alive, left, procedure)
             try:
                 if self._feed(study, budget, in_rounds):
-                    return self._ranked(study.result().best)
+                    return self._ranked(None if self._limits else study.result().best)
             except _CutShort:
                 break
             alive = [i for i in alive if np.isfinite(seen[i]).all()]
@@ -130,8 +130,13 @@ class Race:
         return {"objective": values} | {str(i): column for i, column in enumerate(columns)}
 
     def _miss(self, design: int) -> float:
-        pairs = zip(self._limits, np.mean(self._limited[design], axis=0), strict=True)
-        return max(0.0, *(limit.excess(mean) / (limit.tolerance or 1) for limit, mean in pairs))
+        """In tolerances. The best design often lies on a limit, and noise alone would put it out
+        half the time, so a standard error is let pass, up to half the tolerance."""
+        rows, worst = np.array(self._limited[design]), 0.0
+        for limit, values in zip(self._limits, rows.T, strict=True):
+            slack = min(values.std() / np.sqrt(len(values)), limit.tolerance / 2)
+            worst = max(worst, (limit.excess(values.mean()) - slack) / (limit.tolerance or 1))
+        return worst
 
     def _ranked(self, best: int | None) -> Choice:
         """Order by the mean difference from the most observed design, on the blocks they share."""

@@ -44,8 +44,8 @@ class Terms(NamedTuple):
     clock: Callable[[], float]
     finalists: int | None = None
     """If given, only so many of the newest designs reach the final, with the marked ones."""
-    least_fresh: int = 20
-    """Runners-up are left out rather than estimated on fewer replications."""
+    least_fresh: tuple[int, int] = 20, 20
+    """Marked designs, and runners-up, are left out rather than estimated on fewer replications."""
 
 
 def search(
@@ -262,9 +262,14 @@ def _estimated(
         names.setdefault(key_of(design), []).append(name)
     left, exact = bench.allowance.replications_left, bench.deterministic
     marked = [place for place, design in enumerate(order) if key_of(design) in names]
-    places = list(dict.fromkeys([0, *marked, *range(min(terms.top, len(order)))]))
-    room = max(1, int(min(len(places), left / (2 if exact else terms.least_fresh))))
-    shown = [order[place] for place in sorted(places[:room])]
+    places = [0]
+    for more, least in zip(
+        (marked, range(len(order))[: terms.top]), terms.least_fresh, strict=True
+    ):
+        for place in more:
+            if place not in places and left >= (len(places) + 1) * (2 if exact else least):
+                places.append(place)
+    shown = [order[place] for place in sorted(places)]
     most = 2 if exact else int(min(final.MOST_FRESH, left / len(shown)))
     finalists = []
     fresh = final.fresh(bench, shown, most, seconds)

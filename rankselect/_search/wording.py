@@ -16,7 +16,7 @@ _CLAIMS = {
 
 
 def answer(found: Findings) -> str:
-    winner, best = found.finalists[0], printable(found.labels[0], width=_longest(found))
+    winner, best = found.finalists[0], label(found)
     if found.is_hopeless:
         return f"No design was found that meets the limits. The nearest is {best}. {limits(found)}"
     if found.doubt:
@@ -28,9 +28,10 @@ def answer(found: Findings) -> str:
     return f"{said} {limits(found)}".rstrip()
 
 
-def _longest(found: Findings) -> int:
-    """Factors are the answer, and are worth more room than a schedule's text."""
-    return 400 if isinstance(found.finalists[0].design, Mapping) else 80
+def label(found: Findings) -> str:
+    """The winner. Factors are the answer, and are worth more room than a schedule's text."""
+    has_factors = isinstance(found.finalists[0].design, Mapping)
+    return printable(found.labels[0], width=1000 if has_factors else 80)
 
 
 def measure(found: Findings) -> str:

@@ -37,6 +37,9 @@ class CheckingJudge:
         theirs = using and (lambda _, scenarios: using(designs, scenarios))
         return self._judge.score(self._each(designs), on, using=theirs)
 
+    def measure(self, designs: Any, on: Any, **options: Any) -> Any:
+        return self._judge.measure(self._each(designs), on, **options)
+
     def estimate(self, design: Any, on: Any, **options: Any) -> rs.Estimate:
         return self._judge.estimate(self._check(design), on, **options)
 

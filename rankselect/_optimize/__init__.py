@@ -1,0 +1,1 @@
+"""From ranges of factors to a checked best design."""

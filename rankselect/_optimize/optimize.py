@@ -1,0 +1,86 @@
+"""`optimize`: a search over a space, by a producer that needs no tuning."""
+
+import os
+from typing import Any
+
+from rankselect import _checks
+from rankselect._limits import limits_of
+from rankselect._optimize.coding import Coding
+from rankselect._optimize.findings import Explored, Trace
+from rankselect._optimize.optimizer import check_budget, optimizer
+from rankselect._optimize.result import Optimum, optimum_of
+from rankselect._optimize.surface import FINALISTS
+from rankselect._search.bench import Bench, engine_for
+from rankselect._search.objective import Objective
+from rankselect._search.search import open_search, run_search, terms_of
+
+_LEAST_FRESH = 3, 12  # on a small budget, a rough gain over the start is better than none
+
+
+def optimize(
+    simulate: Any,
+    space: Any,
+    *,
+    budget: int | None = None,
+    seconds: float | None = None,
+    value: str | None = None,
+    subject_to: Any = None,
+    maximize: bool = False,
+    start: Any = None,
+    confidence: float = 0.95,
+    top: int = 3,
+    rng: Any = None,
+    workers: int = 1,
+    executor: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Optimum:
+    """Search a space for its best design, and estimate that design afresh.
+
+    Parameters
+    ----------
+    simulate : callable
+        A simulator as for `select`, whose designs are dicts. A design counts as infeasible if one
+        of its runs raises an exception, or returns infinity or NaN.
+    space : Space
+        From `space`.
+    budget, seconds : int and float
+        The replications or the time to spend, or both. With a budget alone, `rng` fixes the result.
+    value, subject_to, maximize
+        The output to optimise, limits on others, and whether larger is better, as for `select`.
+    start : dict, optional
+        Today's design. It is a finalist, and the result has the `gain` over it.
+    confidence : float
+        Of each interval.
+    top : int
+        How many finalists get a fresh estimate, the winner included.
+    rng, workers, executor, journal, progress
+        As for `select`.
+
+    Returns
+    -------
+    SearchResult
+        Its `best` is a dict. It also has `gain`, `at_bounds` and `failures`. After Ctrl-C it holds
+        the best so far.
+
+    Examples
+    --------
+    >>> import rankselect as rs
+    >>> def cost(design, rng):
+    ...     return (design["stock"] - 40) ** 2 + rng.normal()
+    >>> optimize(cost, rs.space(stock=range(1000)), budget=500, rng=1).best
+    {'stock': 40}
+    """
+    coding, limits = Coding(space), limits_of(subject_to)
+    if budget is not None:
+        check_budget(coding, _checks.whole(budget, "budget"))
+    terms = terms_of(budget, seconds, confidence, top)
+    terms = terms._replace(finalists=FINALISTS, least_fresh=_LEAST_FRESH)
+    producer = optimizer(space, start=start)
+    running = {"workers": workers, "executor": executor, "journal": journal, "progress": progress}
+    engine = engine_for(simulate, value, limits, forgiving=True, **running)
+    bench = Bench(engine, Objective(), maximize, open_search(engine, rng, maximize, value), limits)
+    bench.witness = trace = Trace(bench.excesses)
+    found = run_search(producer, bench, terms)
+    failures = tuple(bench.failures.designs.values())
+    return optimum_of(Explored(found, coding, bench.sign, trace.runs(coding), failures))

@@ -1,0 +1,35 @@
+"""For a small space: run every design, and give more replications to those that may be best."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rankselect._optimize.coding import Coding, Points
+from rankselect._optimize.pace import Pace
+from rankselect._optimize.surface import FINALISTS
+from rankselect._search.failures import PATIENCE
+from rankselect._search.judge import Judge
+
+_PARTS = (0.25, 1.0)  # of what is left: after the first, Ctrl-C has a good answer to return
+
+
+def race(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]]:
+    designs, pace = list(coding.space), Pace(coding, judge)
+    yield from coding.designs(start) or designs[:1]
+    if len(designs) == 1:
+        judge.score(designs, 1)
+        return
+    # One run of each weeds out those that fail. In random order, the first few speak for all.
+    points = judge.rng.permutation(coding.points(designs))
+    parts = [part for part in np.split(points, [PATIENCE]) if len(part)]
+    scores = np.concatenate([pace.measure(part, 1, len(part)).scores for part in parts])
+    designs = coding.designs(points[np.isfinite(scores)])
+    for part in _PARTS:
+        budget = int(part * pace.left)
+        if len(designs) > 1 and budget >= 4 * len(designs):
+            seconds = max(0.9 * part * judge.seconds_left, 1e-9) if pace.is_timed else None
+            choice = judge.best(designs, budget, procedure="paired", seconds=seconds)
+            ranking = [i for i in choice.ranking if np.isfinite(choice.samples[i]).all()]
+            designs = [designs[i] for i in ranking[: max(FINALISTS, len(designs) // 2)]]
+        yield from [*designs[:1], *reversed(designs[:FINALISTS])]
