@@ -168,6 +168,8 @@ class Comparison(Result):
         return {**drawn, "boxes": partial(pictures.boxes, found=found), **decision.pictures()}
 
     def _sections(self) -> list[Section]:
+        if type(self) is not Comparison:  # a tournament has its own tables and pictures to show
+            return []
         found, decision = self._found, self._decision
         first = "intervals" if found.pair_count else "boxes"
         return decision.sections([first] + ["control"] * (found.control is not None))
