@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from rankselect._optimize.coding import Coding, Points
 from rankselect._optimize.pace import GROUP, Pace
@@ -31,7 +32,7 @@ def descent(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, A
     yield from population.open(start)
     yield from population.advance(until=_HANDOVER)
     point, spread = population.optima[0], np.maximum(population.spread, _LEAST_DIFFERENCE)
-    has_room = pace.left >= _LEAST_STEPS * (coding.width + 1) + 4 * GROUP
+    has_room = pace.left >= _LEAST_STEPS * _step_size(coding) + 4 * GROUP
     if not (has_room and population.is_unhindered and _pays(coding, pace, point, spread, judge)):
         yield from population.advance(until=1.0)
         yield from handed_in(coding, population.finalists())
@@ -61,25 +62,44 @@ def _steps(
     coding: Coding, pace: Pace, point: np.ndarray, spread: np.ndarray, judge: Judge
 ) -> Iterator[np.ndarray]:
     """A factor's steps lengthen while its gradient keeps its sign, and shorten as it changes."""
-    size, difference = coding.width + 1, np.maximum(_DIFFERENCE * spread, _LEAST_DIFFERENCE)
+    size, difference = _step_size(coding), np.maximum(_DIFFERENCE * spread, _LEAST_DIFFERENCE)
     n = math.ceil(pace.left / size / _MOST_STEPS)
     lengths, (squares, trend), count = _FIRST_STEP * spread, np.zeros((2, coding.width)), 0
     last = point
     while pace.left >= n * size:
-        moves = difference * judge.rng.choice([-1, 1], coding.width)
-        moves[np.abs(point + moves - 0.5) > 0.5] *= -1
-        points = coding.snapped(np.vstack([point, point + np.diag(moves)]))
-        scores = pace.measure(points, n, size).scores
-        if np.isinf(scores).any():
+        gradient = _gradient(coding, pace, point, difference, n, judge.rng)
+        if gradient is None:
             point, lengths = last, lengths / 2
             continue
-        gradient, count = (scores[1:] - scores[0]) / moves, count + 1
+        count += 1
         squares += (gradient**2 - squares) / min(count, 30)
         scaled = gradient / np.sqrt(squares + 1e-300)
         lengths = np.minimum(lengths * np.exp(_ADAPTING * (scaled * trend).clip(-1, 1)), 0.1)
         trend += (scaled - trend) / 4
         last, point = point, (point - lengths * scaled).clip(0, 1)
         yield point
+
+
+def _step_size(coding: Coding) -> int:
+    """Whole groups, which workers share evenly. Each has the point itself, and differences."""
+    return GROUP * math.ceil(coding.width / (GROUP - 1))
+
+
+def _gradient(
+    coding: Coding, pace: Pace, point: np.ndarray, difference: np.ndarray, n: int, rng: Generator
+) -> np.ndarray | None:
+    """None if a run fails."""
+    rows = np.flatnonzero(np.arange(_step_size(coding)) % GROUP)
+    factors = np.resize(rng.permutation(coding.width), len(rows))
+    moves = difference[factors] * rng.choice([-1, 1], len(rows))
+    moves[np.abs(point[factors] + moves - 0.5) > 0.5] *= -1
+    points = np.tile(point, (_step_size(coding), 1))
+    points[rows, factors] += moves
+    scores = pace.measure(coding.snapped(points), n, GROUP).scores
+    if np.isinf(scores).any():
+        return None
+    slopes = (scores[rows] - scores[rows - rows % GROUP]) / moves
+    return np.bincount(factors, slopes) / np.bincount(factors)
 
 
 def _average(coding: Coding, path: list[np.ndarray], share: float) -> Points:

@@ -17,7 +17,7 @@ from rankselect._search.findings import Finalist, Findings
 from rankselect._stats.estimate import Estimate
 from rankselect._stats.evidence import Doubt, Evidence
 
-_NEAR_BOUND = 0.005  # of a real factor's range
+_NEAR_BOUND = 0.01  # of a real factor's range
 _SHOWN_LEVELS, _ROWS = 41, 6000
 
 

@@ -12,7 +12,10 @@ from rankselect._optimize.regression import Fit, fit
 Versions = list[np.ndarray]
 """For the objective and then each limit, coefficients with a column for each version."""
 
-_RISK = 0.3  # the chance of failing, as modelled, beyond which a design is not worth trying
+BEYOND = 1e100
+"""The least cost of a design that breaks a limit."""
+_PENALTY = 1000  # times the range of all other scores
+_RISK = 0.15  # the chance of failing, as modelled, beyond which a design is not worth trying
 
 
 class Runs(NamedTuple):
@@ -30,6 +33,15 @@ class Runs(NamedTuple):
 
     def take(self, rows: np.ndarray) -> Self:
         return type(self)(*(column[rows] for column in self))
+
+    def without_penalty(self) -> Self:
+        """One huge score, again and again, is a user's mark of failure. It would swamp a fit."""
+        finite = self.scores[np.isfinite(self.scores)]
+        marks = np.isclose(finite, finite.max(initial=-np.inf), rtol=1e-12, atol=0)
+        rest = finite[~marks]
+        if marks.sum() < 2 or len(rest) < 4 or not 0 < _PENALTY * np.ptp(rest) < np.ptp(finite):
+            return self
+        return self._replace(scores=np.where(self.scores > rest.max(), np.inf, self.scores))
 
     def order(self) -> np.ndarray:
         """The rows, best first as observed."""
@@ -55,7 +67,7 @@ class Model:
         *,
         tamed: bool = False,
     ) -> None:
-        runs, weights = _near(coding, runs, centre, spread, rows)
+        runs, weights = _near(coding, runs.without_penalty(), centre, spread, rows)
         self.basis = basis = Basis(coding, centre, spread, runs.points, rng)
         terms, worked, risks = basis(runs.points), np.isfinite(runs.scores), []
         if not worked.all():
@@ -81,10 +93,15 @@ class Model:
         return [each.draws(count, rng) for each in (self.objective, *self.limits)]
 
     def tightened(self, margins: np.ndarray) -> Versions:
-        """The mean, with the limits moved inwards by each of these numbers of deviations."""
+        """The mean, with the limits moved inwards by each of these rising numbers of deviations.
+
+        The chance of failing that is let pass falls to nearly nothing with them.
+        """
         versions = [np.tile(f.mean[:, None], len(margins)) for f in (self.objective, *self.limits)]
         for coefficients, deviation in zip(versions[1:], self.deviations, strict=False):
             coefficients[0] += margins * deviation
+        if len(self.limits) > len(self.deviations):
+            versions[-1][0] += _RISK * (1 - 0.45 ** np.arange(len(margins)))
         return versions
 
     def costs(self, versions: Versions, points: Points) -> np.ndarray:
@@ -94,7 +111,7 @@ class Model:
         if not excesses:
             return costs
         miss = sum(e.clip(min=0) / unit for e, unit in zip(excesses, self._units, strict=True))
-        return np.where(miss > 0, 1e100 * (1 + miss), costs)
+        return np.where(miss > 0, BEYOND * (1 + miss), costs)
 
     def clarity(self, point: np.ndarray, moves: np.ndarray) -> np.ndarray:
         """How far each factor's move shows above the noise, in whatever holds the optimum.

@@ -25,9 +25,11 @@ def optima_of(
     costs = costs_of(pool)
     optima, least = pool[costs.argmin(axis=0)], costs.min(axis=0)
     low, high = np.minimum(box[0], optima.min(axis=0)), np.maximum(box[1], optima.max(axis=0))
-    for turn in range(4 + min(coding.width, 30) // 3):
+    for turn in range(5 + min(coding.width, 30) // 3):
         if turn in (0, 2):
             points = _newton_steps(coding, costs_of, optima[0], spread)
+        elif turn == 3:
+            points = _to_bounds(coding, optima.repeat(_CHILDREN, axis=0), spread, rng)
         else:
             points = mutated(coding, optima.repeat(_CHILDREN, axis=0), spread, rng)
         points = coding.snapped(points.clip(low, high))
@@ -38,6 +40,13 @@ def optima_of(
         costs = np.vstack([np.where(np.eye(len(least)), least, np.inf), costs[useful]])
         optima, least = pool[costs.argmin(axis=0)], costs.min(axis=0)
     return optima
+
+
+def _to_bounds(coding: Coding, points: Points, spread: np.ndarray, rng: Generator) -> Points:
+    """Some of the numbers that are near a bound, put on it."""
+    ends = np.rint(points)
+    near = np.abs(points - ends) < 3 * spread * rng.random((len(points), 1))
+    return np.where(near & ~coding.is_choice & (rng.random(points.shape) < 0.8), ends, points)
 
 
 def _newton_steps(

@@ -15,7 +15,7 @@ import numpy as np
 
 from rankselect._optimize.basis import FEW
 from rankselect._optimize.coding import Coding, Points
-from rankselect._optimize.model import Model, Runs
+from rankselect._optimize.model import BEYOND, Model, Runs
 from rankselect._optimize.moves import distinct, grouped, jittered, mutated, scattered
 from rankselect._optimize.optima import optima_of
 from rankselect._optimize.pace import GROUP, Pace
@@ -26,6 +26,9 @@ FINALISTS = 6
 _OPENING_FEW, _OPENING_MANY = 0.15, 0.07  # of the allowance, for designs from all over the space
 _WIDE = 0.4  # of the stages, in which the model is tamed
 _SHAKE_FEW, _SHAKE_MANY, _MOST_SHAKE = 0.75, 0.6, 0.9  # in spreads
+_SCOUTS, _SHAKE_FAR = 0.14, 2.5  # their share of a population, and their shake
+_SCOUTING = 0.6  # of the stages
+_GROUP_UNDER_LIMITS = 2
 _CLEAR = 3  # standard errors by which a factor's curvature should show in the end
 _DRAWS = 24
 _LARGEST = 240  # population; beyond it, each design gets more replications
@@ -119,11 +122,13 @@ class Population:
         coding, model, optima = self._coding, self._model, self.optima
         if model is None:
             return optima
-        if model.deviations:
-            return self._ladder(model)
+        rungs = self._ladder(model) if model.limits else optima[:0]
+        costs = model.costs(model.tightened(np.zeros(1)), optima)[:, 0]
+        if model.deviations:  # the final favours the cheap, so it gets none that seem beyond a limit
+            return distinct(np.vstack([rungs, optima[costs < BEYOND]]))[: max(3, len(rungs))]
         middle = coding.snapped(np.where(coding.is_choice, optima[0], optima.mean(axis=0))[None])
-        order = model.costs(model.tightened(np.zeros(1)), optima)[:, 0].argsort(kind="stable")
-        return distinct(np.vstack([optima[:1], middle[self._is_open(middle)], optima[order]]))
+        first = [optima[:1], middle[self._is_open(middle)], rungs[-2:]]
+        return distinct(np.vstack([*first, optima[costs.argsort(kind="stable")]]))
 
     def _ladder(self, model: Model) -> Points:
         """The model's optimum under ever tighter limits.
@@ -132,8 +137,7 @@ class Population:
         must have others at hand that are only a little dearer.
         """
         margins = _MARGINS / math.sqrt(self._judge.spent * _FINAL_SHARE)
-        rungs = distinct(self._minimised(model, model.tightened(margins), self._runs.points))
-        return distinct(np.vstack([rungs, self.optima]))[: max(3, len(rungs))]
+        return distinct(self._minimised(model, model.tightened(margins), self._runs.points))
 
     @property
     def _is_wide(self) -> bool:
@@ -161,23 +165,32 @@ class Population:
 
     def _shaken(self, model: Model, size: int, rows: int) -> list[Points]:
         """A new population around the optima, in groups. `rows` is how many runs there will be."""
-        coding, rng, pool, least = self._coding, self._rng, self.optima[:0], _SHAKE_MANY
-        if not (self._is_wide or self._is_few):
+        coding, rng, pool, least = self._coding, self._rng, self.optima[:0], np.zeros(1)
+        if not self._is_wide:
             # The optima alone would narrow until the model saw no curvature, and lose their way.
             clarity = model.clarity(self.optima[0], np.where(coding.is_choice, 0, self.spread))
-            least = np.sqrt(_CLEAR / math.sqrt(rows) / clarity).clip(least, _MOST_SHAKE)
+            least = np.sqrt(_CLEAR / math.sqrt(rows) / clarity).clip(max=_MOST_SHAKE)
+        # A limit is on a level, not on a difference, and so needs many scenarios.
+        group = _GROUP_UNDER_LIMITS if model.deviations and not self._is_wide else GROUP
         for _ in range(8):
-            parents = self.optima[rng.integers(len(self.optima), size=3 * size)]
-            # Of few factors, the optima may be on several peaks, which a large shake would miss.
-            shakes = _SHAKE_FEW * 4 ** -rng.random((len(parents), 1)) if self._is_few else least
+            parents = self.optima[rng.integers(len(self.optima), size=2 * size)]
+            shakes = np.maximum(self._shakes(len(parents)), least)
             points = jittered(coding, parents, self.spread * shakes, rng)
             pool = np.vstack([pool, points[self._is_open(points)]])
             if len(pool) >= size:
-                return grouped(pool, size, GROUP)
+                return grouped(pool, size, group)
         # `where` leaves little room, and only careful moves stay within it.
         points = mutated(coding, parents, self.spread, rng)
         pool = np.vstack([pool, points[self._is_open(points)], self.optima])
-        return grouped(rng.permutation(pool), size, GROUP)
+        return grouped(rng.permutation(pool), size, group)
+
+    def _shakes(self, count: int) -> np.ndarray:
+        """In spreads. With few factors, small ones stay on a narrow peak and some look afar."""
+        if not self._is_few:
+            return np.full((count, 1), _SHAKE_MANY)
+        sizes, scouts = self._rng.random((2, count, 1))
+        share = _SCOUTS if self._stage < _SCOUTING * self._stages else 0
+        return np.where(scouts < share, _SHAKE_FAR, _SHAKE_FEW * 4**-sizes)
 
     def _run(self, groups: list[Points], n: int) -> None:
         points = np.vstack(groups)

@@ -11,6 +11,7 @@ from rankselect._present import doubts
 from rankselect._present.text import listing, number, percent, plural, printable
 from rankselect._search import wording
 from rankselect._search.findings import Findings
+from rankselect._search.identity import key_of
 
 NOT_SHOWN = "It is not shown that no better design exists, nor that the runners-up are worse."
 
@@ -69,6 +70,8 @@ def warnings(explored: Explored) -> Iterator[str]:
             "better one."
         )
     if failures := explored.failures:
+        if key_of(explored.winner.design) in {key_of(each.design) for each in failures}:
+            yield "No finalist was free of failures, so the best design is among those that failed."
         reason = Counter(each.reason for each in failures).most_common(1)[0][0]
         example = next(each for each in failures if each.reason == reason)
         lines = " ".join(printable(line, width=400) for line in example.message.splitlines())

@@ -71,8 +71,25 @@ class Race:
                     return self._ranked(None if self._limits else study.result().best)
             except _CutShort:
                 break
+            if in_rounds:
+                budget -= self._try_fatal_block(alive, budget - sum(map(len, seen)))
             alive = [i for i in alive if np.isfinite(seen[i]).all()]
         return self._ranked(None)
+
+    def _try_fatal_block(self, alive: list[int], left: int) -> int:
+        """Run the others where one has just failed. Returns the observations that are not kept.
+
+        Leaders are run most, so otherwise a scenario that fails them all would favour the worst.
+        """
+        seen = self._seen
+        block = min(int(np.isinf(seen[i]).argmax()) for i in alive if np.isinf(seen[i]).any())
+        spared = [i for i in alive if len(seen[i]) <= block][:left]
+        if not spared:
+            return 0
+        failed = np.isinf(self._observe(spared, [block] * len(spared))[:, 0])
+        for design in np.array(spared)[failed].tolist():
+            seen[design].append(np.inf)
+        return int((~failed).sum())
 
     def _study(self, alive: list[int], budget: int, procedure: str) -> Study:
         first = max(2, min(10, budget // (3 * len(alive))))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rankselect._limits import Limit
 from rankselect._running.account import Account
 from rankselect._running.designs import Designs
-from rankselect._search.verdicts import Verdict, overall, verdict_on
+from rankselect._search.verdicts import RARELY, Verdict, overall, verdict_on
 from rankselect._stats.estimate import Estimate
 from rankselect._stats.evidence import Doubt, doubt_of_mean, first_of
 from rankselect._stats.summary import summarize
@@ -84,10 +84,13 @@ class Findings:
             for each, verdicts in zip(self.finalists, self.verdicts, strict=True)
         ]
 
-    @property
+    @cached_property
     def is_hopeless(self) -> bool:
         """Whether the winner is shown to break a limit, and no finalist seems to meet them."""
-        if not any(verdict.feasible == "no" for verdict in self.verdicts[0]):
+        outputs, tail = self.finalists[0].outputs, min(RARELY, 1 - self.confidence)
+        if all(
+            verdict_on(each, outputs[each.output], tail).feasible != "no" for each in self.limits
+        ):
             return False
         return all(any(verdict.excess > 0 for verdict in own) for own in self.verdicts)
 

@@ -262,10 +262,9 @@ def _estimated(
         names.setdefault(key_of(design), []).append(name)
     left, exact = bench.allowance.replications_left, bench.deterministic
     marked = [place for place, design in enumerate(order) if key_of(design) in names]
-    places = [0]
-    for more, least in zip(
-        (marked, range(len(order))[: terms.top]), terms.least_fresh, strict=True
-    ):
+    places, top = [0], range(len(order))[: terms.top]
+    sound = [place for place in top if key_of(order[place]) not in bench.failures.designs]
+    for more, least in zip((marked, sound), terms.least_fresh, strict=True):
         for place in more:
             if place not in places and left >= (len(places) + 1) * (2 if exact else least):
                 places.append(place)

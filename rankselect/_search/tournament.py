@@ -22,9 +22,7 @@ from rankselect._search.bench import Bench, engine_for
 from rankselect._search.final import fresh
 from rankselect._search.objective import objective_of
 from rankselect._search.search import Producer, Terms, explore, open_search, terms_of
-from rankselect._search.verdicts import verdict_on
-
-_RARELY = 0.001  # the chance that one run puts a producer out wrongly
+from rankselect._search.verdicts import RARELY, verdict_on
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -141,9 +139,8 @@ def _run(
     values, named = fresh(bench, [winner.design for winner in winners], n, math.inf)
     means = [bench.objective.estimate(row, 0.5).mean for row in values]
     for limit in bench.limits:
-        loose = limit._replace(bound=limit.bound + limit.sign * limit.tolerance, given=0.0)
         for place, row in enumerate(named[limit.output]):
-            if verdict_on(loose, row, _RARELY).feasible == "no":
+            if verdict_on(limit, row, RARELY).feasible == "no":
                 means[place] = math.inf
     return dict(zip(map(str, producers), means, strict=True)), n / bench.objective.section
 

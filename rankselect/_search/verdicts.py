@@ -9,10 +9,13 @@ from rankselect._limits import Limit
 from rankselect._stats.estimate import Estimate
 from rankselect._stats.evidence import Doubt, Evidence
 
+RARELY = 0.001
+"""The chance of a wrong no, where a no throws a design away."""
+
 
 class Verdict(NamedTuple):
     feasible: str
-    """Yes if shown to be within the tolerance; no if shown to be beyond the limit and not so."""
+    """Yes or no if the mean is shown to be within the tolerance or beyond it; else undecided."""
     excess: float
     needs_slack: bool = False
     """Whether a yes rests on the tolerance."""
@@ -36,8 +39,7 @@ def verdict_on(limit: Limit, values: np.ndarray, tail: float) -> Verdict:
         high, doubt = excess + evidence.above(0).reach(tail)[0], evidence.fault()
     if high <= limit.tolerance:
         return Verdict("yes", excess, bool(high > 0), doubt)
-    broken = low > 0 and excess > limit.tolerance
-    return Verdict("no" if broken else "undecided", excess, doubt=doubt)
+    return Verdict("no" if low > limit.tolerance else "undecided", excess, doubt=doubt)
 
 
 def overall(verdicts: list[Verdict]) -> str:
