@@ -9,7 +9,6 @@ from rankselect._optimize.coding import Coding
 from rankselect._optimize.findings import Explored, Trace
 from rankselect._optimize.optimizer import check_budget, optimizer
 from rankselect._optimize.result import Optimum, optimum_of
-from rankselect._optimize.surface import FINALISTS
 from rankselect._search.bench import Bench, engine_for
 from rankselect._search.objective import Objective
 from rankselect._search.search import open_search, run_search, terms_of
@@ -75,7 +74,7 @@ def optimize(
     if budget is not None:
         check_budget(coding, _checks.whole(budget, "budget"))
     terms = terms_of(budget, seconds, confidence, top)
-    terms = terms._replace(finalists=FINALISTS, least_fresh=_LEAST_FRESH)
+    terms = terms._replace(planned=True, least_fresh=_LEAST_FRESH)
     producer = optimizer(space, start=start)
     running = {"workers": workers, "executor": executor, "journal": journal, "progress": progress}
     engine = engine_for(simulate, value, limits, forgiving=True, **running)

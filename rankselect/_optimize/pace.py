@@ -10,26 +10,36 @@ from rankselect._search.judge import Judge
 
 GROUP = 8
 """Designs that share their random numbers."""
+_FINAL = 0.12  # of a producer's allowance: what `search` adds for its final selection
 _SPARE = 0.06  # of the time, so that the producer ends before the judge ends it
 
 
 class Pace:
     """Under a time limit, it turns seconds into replications at the rate measured so far."""
 
-    def __init__(self, coding: Coding, judge: Judge) -> None:
-        self._coding, self._judge = coding, judge
+    def __init__(self, coding: Coding, judge: Judge, *, leaving: float = 0.0) -> None:
+        """`leaving` is a share of the allowance to leave to the final selection."""
+        self._coding, self._judge, self._leaving = coding, judge, leaving
         self.is_timed = judge.seconds_left < math.inf
-        self._spare = _SPARE * judge.seconds_left if self.is_timed else 0.0
+        self._spare = max(_SPARE, leaving) * judge.seconds_left if self.is_timed else 0.0
+        self._kept = (
+            int(leaving * judge.replications_left) if judge.replications_left < math.inf else 0
+        )
         self._count, self._seconds = 0.0, 0.0
 
     @property
     def left(self) -> float:
         """The replications that there is still room for."""
-        judge = self._judge
+        judge, left = self._judge, self._judge.replications_left - self._kept
         if not (self.is_timed and self._count):
-            return judge.replications_left
+            return left
         rate = self._count / max(self._seconds, 1e-9)
-        return min(judge.replications_left, rate * (judge.seconds_left - self._spare))
+        return min(left, rate * (judge.seconds_left - self._spare))
+
+    @property
+    def for_final(self) -> float:
+        """About the replications that the final selection will have, once this pace is through."""
+        return self._judge.spent * (_FINAL + self._leaving) / (1 - self._leaving)
 
     def measure(self, points: Points, n: int, group: int) -> Runs:
         before = self._judge.seconds_left

@@ -7,10 +7,10 @@ import numpy as np
 
 from rankselect._optimize.coding import Coding, Points
 from rankselect._optimize.pace import Pace
-from rankselect._optimize.surface import FINALISTS
 from rankselect._search.failures import PATIENCE
 from rankselect._search.judge import Judge
 
+_FINALISTS = 6
 _PARTS = (0.25, 1.0)  # of what is left: after the first, Ctrl-C has a good answer to return
 
 
@@ -31,5 +31,5 @@ def race(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]
             seconds = max(0.9 * part * judge.seconds_left, 1e-9) if pace.is_timed else None
             choice = judge.best(designs, budget, procedure="paired", seconds=seconds)
             ranking = [i for i in choice.ranking if np.isfinite(choice.samples[i]).all()]
-            designs = [designs[i] for i in ranking[: max(FINALISTS, len(designs) // 2)]]
-        yield from [*designs[:1], *reversed(designs[:FINALISTS])]
+            designs = [designs[i] for i in ranking[: max(_FINALISTS, len(designs) // 2)]]
+        yield from [*designs[:1], *reversed(designs[:_FINALISTS])]

@@ -22,7 +22,8 @@ from rankselect._optimize.pace import GROUP, Pace
 from rankselect._search.failures import PATIENCE
 from rankselect._search.judge import Judge
 
-FINALISTS = 6
+FINALISTS = 9
+_LEFT_TO_RIVALS, _AMPLE = 0.25, 3000  # a share of the allowance, and where it is reached
 _OPENING_FEW, _OPENING_MANY = 0.15, 0.07  # of the allowance, for designs from all over the space
 _WIDE = 0.4  # of the stages, in which the model is tamed
 _SHAKE_FEW, _SHAKE_MANY, _MOST_SHAKE = 0.75, 0.6, 0.9  # in spreads
@@ -30,17 +31,20 @@ _SCOUTS, _SHAKE_FAR = 0.14, 2.5  # their share of a population, and their shake
 _SCOUTING = 0.6  # of the stages
 _GROUP_UNDER_LIMITS = 2
 _CLEAR = 3  # standard errors by which a factor's curvature should show in the end
+_RUNS_OF_A_FINALIST = 25
 _DRAWS = 24
 _LARGEST = 240  # population; beyond it, each design gets more replications
 _ROWS, _LAST_ROWS = 1200, 6000  # that a model is fitted to
 _REACH = 2.5  # spreads from the population's centre, within which the model is trusted
 _LEAST_SPREAD = 1e-4
 _MARGINS = np.array([0, 0.4, 0.9, 1.6, 3])  # inside the limits, in the final's standard errors
-_FINAL_SHARE = 0.04  # of the producer's replications: about what a leading finalist gets
 
 
 def surface(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]]:
-    population = Population(coding, judge, Pace(coding, judge))
+    # Few discrete factors end in a handful of rivals, which paired runs tell apart best.
+    has_rivals = coding.width <= FEW and not coding.is_real.any()
+    leaving = _LEFT_TO_RIVALS * min(1, judge.replications_left / _AMPLE) * has_rivals
+    population = Population(coding, judge, Pace(coding, judge, leaving=leaving))
     yield from population.open(start)
     yield from population.advance(until=1.0)
     yield from handed_in(coding, population.finalists())
@@ -118,17 +122,22 @@ class Population:
             self._learn()
 
     def finalists(self) -> Points:
-        """The model's optimum, the middle of the draws' optima, and the best of those."""
+        """The model's optimum, the middle of the draws' optima, and the best others near them."""
         coding, model, optima = self._coding, self._model, self.optima
         if model is None:
             return optima
         rungs = self._ladder(model) if model.limits else optima[:0]
-        costs = model.costs(model.tightened(np.zeros(1)), optima)[:, 0]
-        if model.deviations:  # the final favours the cheap, so it gets none that seem beyond a limit
+        if model.deviations:  # the final favours the cheap, so none may seem beyond a limit
+            costs = model.costs(model.tightened(np.zeros(1)), optima)[:, 0]
             return distinct(np.vstack([rungs, optima[costs < BEYOND]]))[: max(3, len(rungs))]
         middle = coding.snapped(np.where(coding.is_choice, optima[0], optima.mean(axis=0))[None])
         first = [optima[:1], middle[self._is_open(middle)], rungs[-2:]]
-        return distinct(np.vstack([*first, optima[costs.argsort(kind="stable")]]))
+        steps = np.diag(np.where(coding.is_choice, 0, coding.steps))
+        near = coding.snapped(np.vstack([optima[0] + k * steps for k in (1, -1, 2, -2, 3, -3)]))
+        rest = np.vstack([optima, near[self._is_open(near)]])
+        costs = model.costs(model.tightened(np.zeros(1)), rest)[:, 0]
+        count = min(max(self._pace.for_final / _RUNS_OF_A_FINALIST, 4), FINALISTS)
+        return distinct(np.vstack([*first, rest[costs.argsort(kind="stable")]]))[: int(count)]
 
     def _ladder(self, model: Model) -> Points:
         """The model's optimum under ever tighter limits.
@@ -136,7 +145,7 @@ class Population:
         The final selection has few replications. If it turns down the designs at the very edge, it
         must have others at hand that are only a little dearer.
         """
-        margins = _MARGINS / math.sqrt(self._judge.spent * _FINAL_SHARE)
+        margins = _MARGINS / math.sqrt(self._pace.for_final / 3)
         return distinct(self._minimised(model, model.tightened(margins), self._runs.points))
 
     @property

@@ -16,9 +16,9 @@ _SCREENING = 8  # replications
 class Pool:
     """Keeps the newest designs, and the older ones that do best on a few common scenarios."""
 
-    def __init__(self, judge: Judge, most: int | None = None) -> None:
-        """With `most`, it keeps just so many of the newest."""
-        self._judge, self._most = judge, most
+    def __init__(self, judge: Judge, last_only: bool = False) -> None:
+        """With `last_only`, it keeps just those yielded since the last replication."""
+        self._judge, self._last_only = judge, last_only
         self.spent_at_last = 0
         """The replications that were spent when the newest design came."""
         self._designs: dict[Hashable, Any] = {}
@@ -27,12 +27,12 @@ class Pool:
 
     def add(self, design: Any) -> bool:
         """Whether the design is new. One yielded again counts as the newest."""
+        if self._last_only and self._judge.spent > self.spent_at_last:
+            self._designs.clear()
         key = key_of(design)
         is_new = key not in self._designs
         self._designs[key] = snapshot(design) if is_new else self._designs.pop(key)
         self.spent_at_last = self._judge.spent
-        if self._most and len(self._designs) > self._most:
-            del self._designs[next(iter(self._designs))]
         if len(self._designs) > _ROOM:
             self._thin()
         return is_new

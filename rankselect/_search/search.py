@@ -42,8 +42,9 @@ class Terms(NamedTuple):
     confidence: float
     top: int
     clock: Callable[[], float]
-    finalists: int | None = None
-    """If given, only so many of the newest designs reach the final, with the marked ones."""
+    planned: bool = False
+    """Whether the producer plans the final: what it yields last is the field, with the marked
+    designs, and all that it leaves unspent is for selecting among them."""
     least_fresh: tuple[int, int] = 20, 20
     """Marked designs, and runners-up, are left out rather than estimated on fewer replications."""
 
@@ -155,14 +156,19 @@ def explore(producer: Producer, bench: Bench, terms: Terms) -> Findings:
     allowance.budget = min(total * (1 - reserve), total - _LEAST_BUDGET / 2)
     allowance.seconds = limit * (1 - reserve)
     with _ctrl_c_sets(bench, "cancelled"):
-        finalists, stopped = _produce(producer, bench, terms.finalists)
+        finalists, stopped = _produce(producer, bench, terms.planned)
     if stopped == "interrupted":
         limit, terms = min(limit, _AFTER_INTERRUPT / _ESTIMATING), _in_haste(bench, terms)
     # From here each stage keeps to its own share of the time, so that none is cut off halfway.
     allowance.budget, allowance.seconds, allowance.cancelled = total, math.inf, False
     left = allowance.replications_left * _SELECTING / (_SELECTING + _ESTIMATING)
+    seconds = limit * _SELECTING
+    if terms.planned and stopped == "finished":
+        if total < math.inf:
+            left = max(left, allowance.replications_left - total * _ESTIMATING - _LEAST_BUDGET)
+        seconds = max(seconds, limit * (1 - _ESTIMATING) - allowance.elapsed)
     with _ctrl_c_sets(bench, "hurried"):
-        order = final.ranked(bench, finalists, left, limit * _SELECTING)
+        order = final.ranked(bench, finalists, left, seconds)
         if allowance.hurried:
             stopped, limit = "interrupted", min(limit, _AFTER_INTERRUPT / _ESTIMATING)
             allowance.hurried, terms = False, _in_haste(bench, terms)
@@ -207,10 +213,10 @@ def _ctrl_c_sets(bench: Bench, flag: str) -> Iterator[None]:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _produce(producer: Producer, bench: Bench, most: int | None) -> tuple[list[Any], str]:
+def _produce(producer: Producer, bench: Bench, planned: bool) -> tuple[list[Any], str]:
     """The finalists, and why the producer stopped."""
     judge = Judge(bench)
-    pool, allowance = Pool(judge, most), bench.allowance
+    pool, allowance = Pool(judge, planned), bench.allowance
     try:
         _collect(producer, judge, pool)
         stopped = "finished"
@@ -224,7 +230,7 @@ def _produce(producer: Producer, bench: Bench, most: int | None) -> tuple[list[A
     marked, produced = list(bench.marks.values()), pool.finalists()
     # A compiled model's producer may score relaxed designs, so its word counts while it gives it.
     silent = not produced or pool.spent_at_last < judge.spent / 2
-    scored = bench.seen.best() if most is None and (silent or not bench.compiled) else []
+    scored = bench.seen.best() if not planned and (silent or not bench.compiled) else []
     ahead, behind = (scored, []) if silent else ([], scored)
     every = [*produced[:1], *marked, *ahead, *produced[1:3], *behind, *produced[3:]]
     if finalists := list({key_of(design): design for design in every}.values()):
