@@ -137,7 +137,8 @@ class Population:
         rest = np.vstack([optima, near[self._is_open(near)]])
         costs = model.costs(model.tightened(np.zeros(1)), rest)[:, 0]
         count = min(max(self._pace.for_final / _RUNS_OF_A_FINALIST, 4), FINALISTS)
-        return distinct(np.vstack([*first, rest[costs.argsort(kind="stable")]]))[: int(count)]
+        field = np.vstack([*first, rest[costs.argsort(kind="stable")]])
+        return distinct(coding.points(coding.designs(field)))[: int(count)]  # as they are rounded
 
     def _ladder(self, model: Model) -> Points:
         """The model's optimum under ever tighter limits.
