@@ -1,11 +1,13 @@
 """For a small space: run every design, and give more replications to those that may be best."""
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from rankselect._optimize.coding import Coding, Points
+from rankselect._optimize.model import Runs
 from rankselect._optimize.pace import Pace
 from rankselect._search.failures import PATIENCE
 from rankselect._search.judge import Judge
@@ -23,8 +25,10 @@ def race(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]
     # One run of each weeds out those that fail. In random order, the first few speak for all.
     points = judge.rng.permutation(coding.points(designs))
     parts = [part for part in np.split(points, [PATIENCE]) if len(part)]
-    scores = np.concatenate([pace.measure(part, 1, len(part)).scores for part in parts])
-    designs = coding.designs(points[np.isfinite(scores)])
+    runs = reduce(Runs.plus, (pace.measure(part, 1, len(part)) for part in parts))
+    runs = runs.take(runs.order())
+    designs = coding.designs(runs.points[np.isfinite(runs.scores)])
+    yield from designs[:1]
     for part in _PARTS:
         budget = int(part * pace.left)
         if len(designs) > 1 and budget >= 4 * len(designs):

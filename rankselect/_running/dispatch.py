@@ -162,9 +162,9 @@ class Dispatcher:
     def _land(self, job: _Job, report: Report, queue: Queue) -> Failure | None:
         spans = job.share.spans
         self._receive(job.order, spans, report)
-        self._timing.add(spans, report.times)
         if job.order.designs is not self._designs:  # its order was given up at Ctrl-C
             return None
+        self._timing.add(spans, report.times)
         if not job.wanted:  # a failure matters only if its replication is ever wanted
             job.report = report
             return None

@@ -150,6 +150,8 @@ class Bench:
 
         A function gets them all in one order, which keeps workers busy.
         """
+        if self.compiled and blocks[0] == blocks[-1]:
+            return self.run(designs, self.draw(lane, blocks[0], n))
         if self.compiled:
             parts = [
                 self.run([design for _, design in rows], self.draw(lane, block, n)).values

@@ -1,5 +1,6 @@
 """Choosing among a few designs: a `Study`, fed with blocks of common scenarios."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -121,10 +122,12 @@ class Race:
                     raise _CutShort
                 designs, numbers = map(list, zip(*pairs, strict=True))
                 rows = self._observe(designs, numbers)
-                for design, (value, *limited) in zip(designs, rows.tolist(), strict=True):
+                values = rows[:, 0].tolist()
+                for design, value in zip(designs, values, strict=True):
                     self._seen[design].append(value)
-                    self._limited[design].append(limited)
-                if not np.isfinite(rows[:, 0]).all():
+                for place, design in enumerate(designs if self._limits else ()):
+                    self._limited[design].append(rows[place, 1:].tolist())
+                if math.inf in values:
                     return False
             for request in requests:
                 study.tell(request, self._outputs(request))

@@ -241,7 +241,7 @@ class Judge:
             means = bench.observed(scored.values).mean(axis=1)
             refuse_nan(means, chosen)
             limited = [scored.named[limit.output].mean(axis=1) for limit in bench.limits]
-            return np.column_stack([means, *limited])
+            return np.column_stack([means, *limited]) if limited else means[:, None]
 
         def out_of_time() -> bool:
             return allowance.hurried or allowance.elapsed > end

@@ -15,17 +15,20 @@ class Seen:
     """The lowest scores may be lucky, so the best of the latest questions are kept as well."""
 
     def __init__(self, thrifty: bool) -> None:
-        """If `thrifty`, the latest are not: a copy may cost more than a compiled model's run."""
+        """If `thrifty`, only new records are: a copy may cost more than a compiled model's run."""
         self._lowest: dict[Hashable, tuple[float, Any]] = {}
-        self._latest: deque[Any] = deque(maxlen=0 if thrifty else _LATEST)
-        self._bar = math.inf
+        self._latest: deque[Any] = deque(maxlen=_LOWEST if thrifty else _LATEST)
+        self._thrifty, self._bar = thrifty, math.inf
 
     def note(self, designs: Sequence[Any], scores: Values) -> None:
         place = int(scores.argmin())
-        if self._latest.maxlen and scores[place] < math.inf:
-            self._latest.append(snapshot(designs[place]))
-        if scores[place] >= self._bar:
+        if self._thrifty:
+            if scores[place] < self._bar:
+                self._bar = float(scores[place])
+                self._latest.append(snapshot(designs[place]))
             return
+        if scores[place] < math.inf:
+            self._latest.append(snapshot(designs[place]))
         for place in scores.argsort(kind="stable")[:_LOWEST].tolist():
             if scores[place] < self._bar:
                 self._keep(snapshot(designs[place]), float(scores[place]))

@@ -1,5 +1,8 @@
+import itertools
 import math
 import signal
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -223,7 +226,37 @@ def test_ctrl_c_returns_the_best_so_far_without_waiting_for_the_population(at):
     found = rs.optimize(simulate, GRID, budget=1000, start={"x": 0, "y": 0}, rng=1)
     assert found.stopped == "interrupted"
     assert found.estimate.mean == height(found.best) <= (110 if at == 20 else 1)
-    assert calls[at] in [each.design for each in found.finalists] or at == 300
+    assert len(set(map(str, calls[at:]))) <= 2  # the best and the start
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX threads")
+def test_ctrl_c_leaves_workers_runs_behind():
+    count, main = itertools.count(), threading.get_ident()
+
+    def simulate(d, rng):
+        if next(count) == 100:
+            signal.pthread_kill(main, signal.SIGINT)
+        time.sleep(0.002)
+        return height(d)
+
+    with ThreadPoolExecutor(4) as pool:
+        found = rs.optimize(simulate, GRID, budget=1000, executor=pool, rng=1)
+    assert (found.stopped, found.estimate.mean) == ("interrupted", height(found.best))
+
+
+def test_a_scenario_that_fails_every_design_does_not_favour_the_worst():
+    def flaky(x, rng):
+        return math.inf if rng.random() < 0.02 else x + rng.normal(0, 1 + x)
+
+    picks = [rs.Judge(flaky, rng=s).best([0, 0.1, 30], 300, procedure="paired") for s in range(8)]
+    assert 2 not in [choice.index for choice in picks]
+
+
+def test_a_huge_penalty_does_not_swamp_the_model():
+    found = rs.optimize(
+        lambda d, rng: 1e9 if d["x"] < 15 else bowl(d, rng), GRID, budget=500, rng=1
+    )
+    assert height(found.best) <= 0.1
 
 
 def test_a_time_limit_alone():
