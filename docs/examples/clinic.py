@@ -1,41 +1,49 @@
-"""A walk-in clinic in SimPy: how many nurses should it have?
+"""A walk-in clinic in SimPy: patients see a nurse and then a doctor. How should it be staffed?
 
-rankselect select docs/examples/clinic.py:simulate --designs 2,3,4,5,6 --delta 10 --seed 1
+A design is a dict of nurses, doctors and rule: "fifo", or "short" to see short visits first.
 """
 
+import numpy as np
 import simpy
 
-DAY = 480  # minutes during which patients arrive
 BETWEEN_ARRIVALS = 6  # minutes, on average
-VISIT = 15  # minutes, on average
-NURSE_COST = 240  # for a day
-WAITING_COST = 0.5  # for each minute that a patient waits
+TRIAGE, VISIT = 9, 18  # minutes, on average
+NURSE, DOCTOR = 30, 80  # the cost of an hour
+WARM_UP = 50  # patients
 
 
-def waits(nurses, rng, minutes=DAY):
-    """Each patient's wait in minutes, in order of arrival. The clinic opens empty."""
+def stays(design, rng, patients):
+    """Each patient's minutes in the clinic, in order of arrival. It opens empty."""
+    # Drawing everything first gives every design the same patients.
+    arrivals = rng.exponential(BETWEEN_ARRIVALS, patients).cumsum()
+    triages, visits = rng.gamma(4, TRIAGE / 4, patients), rng.gamma(2, VISIT / 2, patients)
     env = simpy.Environment()
-    staff = simpy.Resource(env, capacity=nurses)
-    waited = []
+    nurses = simpy.Resource(env, design["nurses"])
+    doctors = simpy.PriorityResource(env, design["doctors"])
+    left = np.zeros(patients)
 
-    def patient(visit):
-        arrived = env.now
-        with staff.request() as turn:
+    def patient(number):
+        yield env.timeout(arrivals[number])
+        with nurses.request() as turn:
             yield turn
-            waited.append(env.now - arrived)
-            yield env.timeout(visit)
+            yield env.timeout(triages[number])
+        with doctors.request(visits[number] if design["rule"] == "short" else 0) as turn:
+            yield turn
+            yield env.timeout(visits[number])
+        left[number] = env.now
 
-    def arrivals():
-        while env.now < minutes:
-            # Drawing the visit on arrival gives every design the same patients.
-            env.process(patient(rng.exponential(VISIT)))
-            yield env.timeout(rng.exponential(BETWEEN_ARRIVALS))
-
-    env.process(arrivals())
+    for number in range(patients):
+        env.process(patient(number))
     env.run()
-    return waited
+    return left - arrivals
 
 
-def simulate(nurses, rng):
-    """One day's cost of nurses and of waiting."""
-    return NURSE_COST * nurses + WAITING_COST * sum(waits(nurses, rng))
+def simulate(design, rng):
+    """A day's 240 patients, after the warm-up."""
+    minutes = stays(design, rng, WARM_UP + 240)[WARM_UP:]
+    return {
+        "cost": NURSE * design["nurses"] + DOCTOR * design["doctors"],
+        "stay": minutes.mean(),
+        "late": (minutes > 60).mean(),
+        "longest": minutes.max(),
+    }

@@ -23,18 +23,34 @@ _MOST_LEVELS = 8
 
 def sentence(effects: Sequence[Effect], output: str, *, provisional: bool) -> str:
     mains, pairs = _by_size(effects, 1), _by_size(effects, 2)
-    clear = [f"{_short(each)} (by {number(each.span, digits=3)})" for each in mains if each.clear]
-    if clear:
-        start = "Factors that seem to matter" if provisional else "Factors that matter"
-        parts = [f"{start} to {mean_of(output)}: {listing(clear)}"]
-        if rest := [each.name for each in mains if not each.clear]:
-            parts.append(f"no clear effect of {listing(rest)}")
+    clear, doubted = (
+        [
+            f"{_short(each)} (by {number(each.span, digits=3)})"
+            for each in mains
+            if getattr(each, mark)
+        ]
+        for mark in ("clear", "doubted")
+    )
+    rest = [each.name for each in mains if not (each.clear or each.doubted)]
+    if clear or doubted:
+        start = (
+            "Factors that matter" if clear and not provisional else "Factors that seem to matter"
+        )
+        parts = [f"{start} to {mean_of(output)}: {listing(clear or doubted)}"]
+        parts += [f"probably also {listing(doubted)}"] * bool(clear and doubted)
+        parts += [f"no clear effect of {listing(rest)}"] * bool(rest)
     else:
         parts = [f"No factor has a clear effect on {mean_of(output)}{' by itself' * bool(pairs)}"]
     if pairs:
         joint = listing([each.name for each in pairs], most=3)
         parts.append(f"interaction{'s' * (len(pairs) > 1)} of {joint}")
     return "; ".join(parts) + "."
+
+
+def _look(effect: Effect) -> tuple[str, str]:
+    if effect.doubted:
+        return "probable effect", style.GREEN
+    return ("clear effect", style.BLUE) if effect.clear else ("no clear effect", style.GREY)
 
 
 def cautions(model: Model) -> list[str]:
@@ -60,7 +76,7 @@ def picture(ax: Axes, effects: Sequence[Effect], output: str, confidence: float)
     for place, effect in enumerate(mains[:_MOST_FACTORS]):
         shown = _shown(effect)
         rows, sizes = top + np.arange(len(shown)), effect.sizes[shown]
-        colour = style.BLUE if effect.clear else style.GREY
+        colour = _look(effect)[1]
         ax.errorbar(sizes, rows, xerr=effect.margins[shown], fmt="o", color=colour, ms=5)
         levels = labels.distinct((labels.level(effect.levels[i]) for i in shown), width=24)
         ticks |= {
@@ -69,9 +85,8 @@ def picture(ax: Axes, effects: Sequence[Effect], output: str, confidence: float)
         top += len(shown)
         if place % 2:
             ax.axhspan(rows[0] - 0.5, top - 0.5, color=style.GREY, alpha=0.1, linewidth=0)
-    for clear, name in [(True, "clear effect"), (False, "no clear effect")]:
-        if any(effect.clear == clear for effect in mains[:_MOST_FACTORS]):
-            ax.plot([], [], "o", color=style.BLUE if clear else style.GREY, ms=5, label=name)
+    for name, colour in dict(map(_look, mains[:_MOST_FACTORS])).items():
+        ax.plot([], [], "o", color=colour, ms=5, label=name)
     style.grow(ax, height=1.7 + 0.2 * top)
     ax.axvline(0, color="black", linewidth=0.8)
     ax.set_yticks(list(ticks), list(ticks.values()), fontsize="small")

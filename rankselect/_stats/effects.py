@@ -43,6 +43,8 @@ class Effect(NamedTuple):
     sizes: np.ndarray
     margins: np.ndarray
     clear: bool
+    doubted: bool = False
+    """Whether it would be clear but for the check of the evidence."""
 
     @property
     def name(self) -> str:
@@ -80,7 +82,8 @@ def effects_of(model: Model, runs: Runs, confidence: float) -> list[Effect]:
         if alone or clear:
             quantile = t_quantile(sums.freedom, error / 2) if alone else strict
             margins = reach(quantile, sums.squares)
-            found.append(Effect(term.factors, term.levels, sizes, margins, clear))
+            doubted = not clear and bool((abs(sizes) > reach(strict, sums.squares)).any())
+            found.append(Effect(term.factors, term.levels, sizes, margins, clear, doubted))
     return found
 
 

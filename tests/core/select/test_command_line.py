@@ -33,11 +33,12 @@ def run(cli, folder):
 
 
 def test_the_clinic(cli_json, examples, folder):
-    words = ["--designs", "2,3,4", "--delta", 10, "--seed", 1, "--report", "page.html"]
+    words = ["--factor", "nurses=2,3", "--factor", "doctors=5", "--factor", "rule=fifo"]
+    words += ["--value", "stay", "--delta", 1, "--seed", 1, "--report", "page.html"]
     answer = cli_json("select", f"{examples / 'clinic.py'}:simulate", *words)
-    assert (answer["best"], answer["stopped"]) == ("4", "confidence")
+    assert (answer["best"], answer["stopped"]) == ("nurses=3, doctors=5, rule=fifo", "confidence")
     assert answer["spent"] == sum(design["n"] for design in answer["designs"])
-    assert (folder / "page.html").read_text().count("<img") == 2
+    assert (folder / "page.html").read_text().count("<img") >= 2
 
 
 def test_a_model_gets_typed_rows_and_cannot_spoil_the_json(cli_json, folder):

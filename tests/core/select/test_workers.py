@@ -169,7 +169,8 @@ def test_a_simulator_is_not_sent_with_every_share():
 def test_a_dask_cluster_that_starts_without_workers(cli_json, examples, capsys):
     distributed = pytest.importorskip("distributed")
     options = {"budget": 120, "value": "cost", "rng": 3}
-    words = ["select", examples / "clinic.py", "--designs", "3,4", "--budget", 30, "--seed", 1]
+    words = ["select", examples / "clinic.py", "--value", "stay", "--budget", 20, "--seed", 1]
+    words += ["--factor", "nurses=2,3", "--factor", "doctors=4", "--factor", "rule=fifo"]
     with (
         distributed.LocalCluster(
             processes=True,
