@@ -3,17 +3,14 @@
 import contextlib
 import math
 import os
-import re
 from collections import Counter
 from typing import Any, NamedTuple
 
+from rankselect._cli.factors import typed
 from rankselect._errors import InputError
 
 _NAME_COLUMNS = ("name", "design", "scenario", "label")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".json", ".xlsx", ".xls", ".ods")
-_INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]*)")
-_DECIMAL = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_WORDS = {"true": True, "false": False, "": None, "inf": math.inf}
 
 
 class Listed(NamedTuple):
@@ -23,8 +20,8 @@ class Listed(NamedTuple):
 
     def for_python(self) -> dict[str, Any]:
         """One column gives plain values, and several give dicts."""
-        typed = {name: {c: _typed(t) for c, t in row.items()} for name, row in self.rows.items()}
-        return {name: row if len(row) > 1 else row.popitem()[1] for name, row in typed.items()}
+        rows = {name: {c: typed(t) for c, t in row.items()} for name, row in self.rows.items()}
+        return {name: row if len(row) > 1 else row.popitem()[1] for name, row in rows.items()}
 
     def for_command(self) -> dict[str, dict[str, str]]:
         return {name: {"design": name, **row} for name, row in self.rows.items()}
@@ -108,10 +105,3 @@ def _by_name(names: list[str], rows: list[dict[str, str]], place: str) -> dict[s
     if uses > 1:
         raise InputError(f"The design {name!r} is in {place} {uses} times. List each design once.")
     return dict(zip(names, rows, strict=True))
-
-
-def _typed(text: str) -> Any:
-    """A number or truth value where the text is one. Padded digits, such as 007, stay text."""
-    if _INTEGER.fullmatch(text):
-        return int(text)
-    return float(text) if _DECIMAL.fullmatch(text) else _WORDS.get(text.lower(), text)

@@ -12,7 +12,7 @@ from rankselect._present.text import plural
 from rankselect._reading import names
 from rankselect._reading.layout.ledger import outputs
 from rankselect._reading.read import as_table
-from rankselect._reading.table import Table, quoted
+from rankselect._reading.table import quoted
 
 _CRUDE = re.compile(r"crude|rough|approx|surrogate|coarse|cheap|proxy", re.IGNORECASE)
 _EXACT = re.compile(r"exact|true|simulat|accurate|precise", re.IGNORECASE)
@@ -37,7 +37,7 @@ def read_pilot(data: object, value: str | None, crude: str | None) -> Pilot:
             f"{table.source} has the columns {quoted(table.columns)}. Name the exact values with "
             "--value, and the crude model's, if there are any, with --crude."
         )
-    columns = [_numbers(table, name) for name in (value, crude) if name]
+    columns = [table.numbers(name, infinite=True) for name in (value, crude) if name]
     empty = np.isnan(columns).any(axis=0)
     notes = table.notes
     if empty.any():
@@ -51,10 +51,3 @@ def read_pilot(data: object, value: str | None, crude: str | None) -> Pilot:
 def _only(pattern: re.Pattern[str], columns: list[str]) -> str | None:
     found = list(filter(pattern.search, columns))
     return found[0] if len(found) == 1 else None
-
-
-def _numbers(table: Table, name: str) -> np.ndarray:
-    """As `Table.numbers`, except that infinity is a value here."""
-    cells = table.cells[name]
-    endless = np.isinf(cells.numbers).any() and not cells.words.any() and name not in table.doubts
-    return cells.numbers if endless else table.numbers(name)

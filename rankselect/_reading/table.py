@@ -39,13 +39,13 @@ class Table:
     has_header: bool = True
     notes: tuple[str, ...] = ()
     hints: Mapping[str, Any] = field(default_factory=dict)
-    _outputs: tuple[str, ...] = ()  # a recognised export's measures, which are never designs
+    outputs: tuple[str, ...] = ()  # a recognised export's measures, which are never designs
     unnamed: tuple[str, ...] = ()  # columns that the header left blank
     doubts: Mapping[str, str] = field(default_factory=dict)  # why a column gives no numbers
     lengths: Mapping[str, int] | None = None  # set when each column is known to be a design
     aligned: bool = True  # whether the cells of one row belong together
     file: str | None = None  # the added column that tells several files apart, unless pooled
-    _maximized: str | None = None  # the column of which a study sought the largest value
+    maximized: str | None = None  # the column of which a study sought the largest value
     summarised: bool = False  # whether the rows stand in for a count, a mean and a spread
     pinned: tuple[str, ...] = ()  # columns of which the user kept one value
     steps: tuple[str, ...] = ()  # how the rows were chosen and reshaped, in a few words each
@@ -53,14 +53,6 @@ class Table:
     @property
     def columns(self) -> list[str]:
         return list(self.cells)
-
-    @property
-    def outputs(self) -> tuple[str, ...]:
-        return self._outputs
-
-    @property
-    def maximized(self) -> str | None:
-        return self._maximized
 
     def __len__(self) -> int:
         return sum(len(part.lines) for part in self.parts)
@@ -95,14 +87,17 @@ class Table:
         """The columns that hold mostly numbers."""
         return [n for n, cells in self.cells.items() if cells.is_numeric and n != self.file]
 
-    def numbers(self, column: str) -> np.ndarray:
-        """A column as floats, with NaN for empty cells. Text or infinity is an `InputError`."""
+    def numbers(self, column: str, *, infinite: bool = False) -> np.ndarray:
+        """A column as floats, with NaN for empty cells.
+
+        Text is an `InputError`, and so is infinity unless it is allowed.
+        """
         name = self.column(column)
         if name in self.doubts:
             raise InputError(self.doubts[name])
         cells = self.cells[name]
         numbers = cells.numbers
-        if (bad := cells.words | np.isinf(numbers)).any():
+        if (bad := cells.words if infinite else cells.words | np.isinf(numbers)).any():
             row, others = int(bad.argmax()), int(bad.sum()) - 1
             more = f" The column has {plural(others, 'more such cell')}." if others else ""
             raise InputError(

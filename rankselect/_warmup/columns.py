@@ -42,17 +42,6 @@ class _Rows:
         return (self.design[1:] == self.design[:-1]) & (self.run[1:] == self.run[:-1])
 
 
-@dataclass(frozen=True)
-class _Layout:
-    """Several `values` are the replications of a wide table."""
-
-    ledger: Ledger
-    design: list[str]
-    replication: str | None
-    time: str | None
-    values: list[str]
-
-
 def from_table(
     table: Table, *, value: Any, level: bool | None, others: Sequence[Any] = (), **columns: Any
 ) -> Output:
@@ -60,22 +49,22 @@ def from_table(
     table, asked = reshape(table, Asked("series", **columns), value)
     if len(asked.values) > 1:
         raise InputError(f"--value must name one column, not {quoted(asked.values)}.")
-    layout = _layout(table, replace(asked, outputs=[n for n in table.columns if n in others]))
-    warnings = [*table.notes, *leftovers.check(layout.ledger)]
-    rows, designs, labels = _rows(table, layout, warnings)
-    if layout.time:
-        rows, labels = _by_clock(rows, labels, table, layout, warnings)
-    series = _split(rows, designs, labels, timed=layout.time is not None)
-    name = layout.values[0] if len(layout.values) == 1 and table.has_header else None
-    if layout.time and _is_level(series, name, level, warnings):
+    ledger = roles.account(table, replace(asked, outputs=[n for n in table.columns if n in others]))
+    values, time = _choose_values(ledger), ledger.one("time")
+    warnings = [*table.notes, *leftovers.check(ledger)]
+    rows, designs, labels = _rows(ledger, warnings)
+    if time:
+        rows, labels = _by_clock(rows, labels, ledger, warnings)
+    series = _split(rows, designs, labels, timed=time is not None)
+    name = values[0] if len(values) == 1 and table.has_header else None
+    if time and _is_level(series, name, level, warnings):
         series = _as_levels(series)
-    time_name = layout.time and (layout.time if table.has_header else "time")
-    each = "replication" if layout.values[1:] else ""
-    return Output(series, name, time_name, warnings, layout.ledger.line(len(series), columns=each))
+    reading = ledger.line(len(series), columns="replication" if values[1:] else "")
+    return Output(series, name, time and (time if table.has_header else "time"), warnings, reading)
 
 
-def _layout(table: Table, asked: Asked) -> _Layout:
-    ledger = roles.account(table, asked)
+def _choose_values(ledger: Ledger) -> list[str]:
+    """The column of the output. Several are the replications of a wide table."""
     found = ledger.all("output")
     if not ledger.one("value") and _is_wide(ledger, found):
         ledger.roles |= dict.fromkeys(found, "value")
@@ -84,10 +73,7 @@ def _layout(table: Table, asked: Asked) -> _Layout:
         for name in clocks if len(clocks) < len(found) else ():  # a second clock is no output
             del ledger.roles[name]
         roles.choose_value(ledger)
-    values = ledger.all("value")
-    return _Layout(
-        ledger, ledger.all("design"), ledger.one("replication"), ledger.one("time"), values
-    )
+    return ledger.all("value")
 
 
 def _is_wide(ledger: Ledger, outputs: list[str]) -> bool:
@@ -100,58 +86,61 @@ def _is_wide(ledger: Ledger, outputs: list[str]) -> bool:
     return time is None or ledger.codes(time).max() + 1 > 0.9 * len(ledger.table)
 
 
-def _rows(table: Table, layout: _Layout, warnings: list[str]) -> tuple[_Rows, list[str], list[str]]:
+def _rows(ledger: Ledger, warnings: list[str]) -> tuple[_Rows, list[str], list[str]]:
     """The observations run by run, in the table's order; the designs' and the runs' names."""
-    design, designs = table.labels(layout.design)
-    width, line = len(layout.values), np.arange(len(table))
+    table, values, stamped = ledger.table, ledger.all("value"), ledger.one("time")
+    design, designs = table.labels(ledger.all("design"))
+    width, line = len(values), np.arange(len(table))
     if width > 1:
-        run, labels = np.repeat(np.arange(width), len(table)), layout.values
+        run, labels = np.repeat(np.arange(width), len(table)), values
         if not all(map(names.is_numbered_run, labels)) or not table.has_header:
             warnings.append(
                 f"Columns {quoted(labels, most=4)} were read as replications of one output. "
                 "If they are different outputs, choose one with --value."
             )
     else:
-        run, labels = _replications(table, layout)
-    time = clock.stamps(table, layout.time) if layout.time else line.astype(float)
-    value = np.concatenate([table.numbers(name) for name in layout.values])
+        run, labels = _replications(ledger)
+    time = clock.stamps(table, stamped) if stamped else line.astype(float)
+    value = np.concatenate([table.numbers(name) for name in values])
     rows = _Rows(np.tile(design, width), run, np.tile(time, width), value, np.tile(line, width))
     place = rows.design * len(labels) + rows.run
     if (place[1:] < place[:-1]).any():
         rows = rows.take(np.argsort(place, kind="stable"))
-    rows = _complete(rows, table, layout, warnings)
+    rows = _complete(rows, ledger, warnings)
     empty = np.flatnonzero(np.bincount(rows.design, minlength=len(designs)) == 0)
     if len(empty):
         warnings.append(f"Left out {quoted([designs[i] for i in empty])}: there are no values.")
-    return rows, designs if layout.design else [LONE_DESIGN], labels
+    return rows, designs if ledger.all("design") else [LONE_DESIGN], labels
 
 
-def _replications(table: Table, layout: _Layout) -> tuple[Ints, list[str]]:
-    if layout.replication is None:  # pooled files are runs of their own
+def _replications(ledger: Ledger) -> tuple[Ints, list[str]]:
+    table, label = ledger.table, ledger.one("replication")
+    if label is None:  # pooled files are runs of their own
         sizes = [len(part.lines) for part in table.parts]
-        apart = table.file not in layout.design
+        apart = table.file is None
         codes = np.repeat(np.arange(len(sizes)) * apart, sizes)
         return codes, [str(number + 1) for number in range(len(sizes))]
-    codes = layout.ledger.labels()
-    own, labels = table.labels([layout.replication])
+    codes = ledger.labels()
+    own, labels = table.labels([label])
     if not np.array_equal(codes, own):
         labels = [str(number + 1) for number in range(codes.max() + 1)]
     return codes, labels
 
 
-def _complete(rows: _Rows, table: Table, layout: _Layout, warnings: list[str]) -> _Rows:
+def _complete(rows: _Rows, ledger: Ledger, warnings: list[str]) -> _Rows:
     """Without the rows that lack a value, a time or a label. Padding at a run's end is no loss."""
+    table, values, time = ledger.table, ledger.all("value"), ledger.one("time")
     present = ~np.isnan(rows.value)
     if not present.any():
-        raise InputError(f"Column {quoted(layout.values)} of {table.source} has no values.")
+        raise InputError(f"Column {quoted(values)} of {table.source} has no values.")
     lost = ~present
-    if len(layout.values) > 1:
+    if len(values) > 1:
         run = np.cumsum(np.append(True, ~rows.same_run))
         last = np.zeros(run[-1] + 1, dtype=int)
         last[run[present]] = np.flatnonzero(present)
         lost &= np.arange(len(run)) < last[run]
-    for name in filter(None, [layout.time, layout.replication]):
-        blank = np.isnan(rows.time) if name == layout.time else table.cells[name].empty[rows.line]
+    for name in filter(None, [time, ledger.one("replication")]):
+        blank = np.isnan(rows.time) if name == time else table.cells[name].empty[rows.line]
         unplaced = present & blank
         present, lost = present & ~unplaced, lost | unplaced
         if not present.any():
@@ -165,14 +154,15 @@ def _complete(rows: _Rows, table: Table, layout: _Layout, warnings: list[str]) -
 
 
 def _by_clock(
-    rows: _Rows, labels: list[str], table: Table, layout: _Layout, warnings: list[str]
+    rows: _Rows, labels: list[str], ledger: Ledger, warnings: list[str]
 ) -> tuple[_Rows, list[str]]:
     """Start a new run wherever the clock restarts, then put each run in order of time."""
+    table, time = ledger.table, str(ledger.one("time"))
     again = clock.restarts(rows.time, rows.same_run)
-    if again.any() and (layout.replication or len(layout.values) > 1):
+    if again.any() and (ledger.one("replication") or ledger.all("value")[1:]):
         raise InputError(
             f"{table.place(int(rows.line[again.argmax() + 1]))}: the clock in column "
-            f"{layout.time!r} restarts within a replication. If another column tells these runs "
+            f"{time!r} restarts within a replication. If another column tells these runs "
             "apart, name it with --design."
         )
     if again.any():
@@ -180,19 +170,19 @@ def _by_clock(
         rows = replace(rows, run=count - count[np.searchsorted(rows.design, rows.design)])
         labels = [str(number + 1) for number in range(rows.run.max() + 1)]
         warnings.append(
-            f"The clock in column {layout.time!r} restarts, so the rows were read as "
+            f"The clock in column {time!r} restarts, so the rows were read as "
             f"{plural(int(count[-1]), 'replication')}."
         )
     if (rows.same_run & (np.diff(rows.time) < 0)).any():
         rows = rows.take(np.lexsort((rows.time, rows.run, rows.design)))
-        warnings.append(f"The rows were out of order, and were sorted by column {layout.time!r}.")
+        warnings.append(f"The rows were out of order, and were sorted by column {time!r}.")
     if np.count_nonzero(rows.same_run & (np.diff(rows.time) == 0)) > 0.45 * len(rows.time):
         warnings.append(
-            f"Most times in column {layout.time!r} come more than once in a run. If the rows mix "
+            f"Most times in column {time!r} come more than once in a run. If the rows mix "
             "several runs or outputs, tell them apart with --replication or --design."
         )
-    if clock.holds_dates(table, str(layout.time)):
-        warnings.append(f"Times are seconds from the start of column {layout.time!r}.")
+    if clock.holds_dates(table, time):
+        warnings.append(f"Times are seconds from the start of column {time!r}.")
     return rows, labels
 
 

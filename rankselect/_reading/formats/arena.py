@@ -48,7 +48,7 @@ def from_arena(text: str, source: str, options: Options) -> Table:
     table = assemble(
         titles, [Column.of_texts(c) for c in columns], part, notes=notes, decimal=options.decimal
     )
-    return replace(table, hints={"replication": titles[0]}, _outputs=tuple(table.columns[1:]))
+    return replace(table, hints={"replication": titles[0]}, outputs=tuple(table.columns[1:]))
 
 
 def _results(

@@ -47,7 +47,7 @@ def from_netlogo(text: str, source: str, options: Options) -> Table:
             "not as its final value."
         )
     outputs = tuple(n for n in table.columns[step + 1 :] if table.cells[n].is_numeric) or (_STEP,)
-    return replace(table, hints=hints, _outputs=outputs, notes=(*table.notes, *notes))
+    return replace(table, hints=hints, outputs=outputs, notes=(*table.notes, *notes))
 
 
 def from_benchmarks(document: dict[str, Any], source: str) -> Table | None:
@@ -89,4 +89,4 @@ def _timings(
     columns = [Column.of_codes(codes, labels), Column.of_values([t for own in times for t in own])]
     part = Part(source, range(1, len(codes) + 1), "timing")
     table = assemble([title, "seconds"], columns, part, notes=notes)
-    return replace(table, hints={"design": (title,), "value": "seconds"}, _outputs=("seconds",))
+    return replace(table, hints={"design": (title,), "value": "seconds"}, outputs=("seconds",))

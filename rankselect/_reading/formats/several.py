@@ -34,12 +34,12 @@ def join(tables: Sequence[Table], *, pool: bool) -> Table:
         has_header=any(table.has_header for table in tables),
         notes=(*dict.fromkeys(n for table in tables for n in table.notes), *_copies(tables, pool)),
         hints=_common_hints(tables),
-        _outputs=tuple(dict.fromkeys(name for table in tables for name in table.outputs)),
+        outputs=tuple(dict.fromkeys(name for table in tables for name in table.outputs)),
         unnamed=tuple(name for table in tables for name in table.unnamed),
         doubts={name: why for table in tables for name, why in table.doubts.items()},
         aligned=all(table.aligned for table in tables),
         file=file,
-        _maximized=next((table.maximized for table in tables if table.maximized), None),
+        maximized=next((table.maximized for table in tables if table.maximized), None),
     )
 
 

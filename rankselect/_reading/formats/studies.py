@@ -29,4 +29,4 @@ def from_recorded(recorded: Recorded, source: str) -> Table:
     hints["factors"] = tuple(table.column(name) for name in recorded.frame if name not in known)
     outputs, notes = tuple(map(table.column, recorded.outputs)), (*table.notes, *recorded.notes)
     maximized = hints["value"] if recorded.maximize else None
-    return replace(table, hints=hints, notes=notes, _outputs=outputs, _maximized=maximized)
+    return replace(table, hints=hints, notes=notes, outputs=outputs, maximized=maximized)

@@ -198,10 +198,8 @@ class LongTable:
         A file can be corrected and a study's record cannot, so only there may the others go on.
         """
         table = self.ledger.table
-        numbers = table.cells[value].numbers
+        numbers = table.numbers(value, infinite=True)
         rows = np.flatnonzero(np.isinf(numbers))
-        if not len(rows) or table.cells[value].words.any():
-            return table.numbers(value), {}
         found = {}
         for code in np.unique(self.codes[rows]):
             own = rows[self.codes[rows] == code]

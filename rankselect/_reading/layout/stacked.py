@@ -138,16 +138,15 @@ def _spread(table: Table, kinds: list[str], value: str, keys: list[str], only: s
     kept = np.arange(len(firsts))
     if chosen := [code for code, title in enumerate(titles) if fold(title) == only]:
         kept = np.unique(rows[np.isin(kind, chosen)])
-    cells, numbers = table.cells[value], np.full((len(titles), len(firsts)), np.nan)
-    clean = not cells.words.any() and value not in table.doubts  # infinity is refused if used
-    numbers[kind, rows] = cells.numbers if clean else table.numbers(value)
+    numbers = np.full((len(titles), len(firsts)), np.nan)
+    numbers[kind, rows] = table.numbers(value, infinite=True)  # refused later, if it is used
     titles = distinct_names([*keys, *titles])[len(keys) :]
     spread = table.take(firsts[kept], keys)
     columns = {name: Column(own[kept]) for name, own in zip(titles, numbers, strict=True)}
     return replace(
         spread,
         cells={**spread.cells, **columns},
-        _outputs=tuple(titles),
+        outputs=tuple(titles),
         steps=(*table.steps, f"outputs named in {quoted(kinds)}"),
         hints={role: name for role, name in table.hints.items() if role != "value"},
     )

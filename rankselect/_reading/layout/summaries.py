@@ -71,7 +71,7 @@ def expand(table: Table, design: list[str], wanted: Sequence[str]) -> tuple[Tabl
         renamed[fold(mean)] = title
     steps = (*table.steps, "a count, a mean and a spread in each row")
     labels = [name for name in keys if name != table.file]
-    long = replace(long, cells=cells, notes=tuple(notes), _outputs=tuple(titles), steps=steps)
+    long = replace(long, cells=cells, notes=tuple(notes), outputs=tuple(titles), steps=steps)
     long = replace(long, hints={"design": tuple(labels)}, summarised=True, aligned=False)
     return long, [renamed.get(fold(name), name) for name in wanted]
 
