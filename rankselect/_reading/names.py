@@ -21,6 +21,7 @@ _ENTITY = (
     "entity agent customer caller call client patient person passenger visitor user job order part "
     "item unit request task packet vehicle car truck arrival"
 )
+_COUNT = "count counts freq frequency quantity qty anzahl"
 _VALUE = "value result output response objective outcome y"
 _MEASURE = (
     "cost profit revenue makespan wait waiting delay throughput utilisation utilization "
@@ -75,11 +76,13 @@ is_replication = _one_of(f"{_RUN} {_CONDITION}")
 is_iteration = _one_of("iteration iter")  # a replication in a sweep, and a clock in a search
 is_test_case = _one_of("inst instance instances problem problems dataset benchmark")
 is_entity = _one_of(_ENTITY)
+is_agent = _one_of("agent turtle")  # an entity that stays from step to step
 is_station = _one_of("resource station machine node queue server")  # each has its own series
 is_period = _one_of(_PERIOD)
 is_step = _one_of("step")
 is_value = _one_of(_VALUE)
-is_count = _one_of("count counts freq frequency quantity qty weight weights n anzahl")
+is_count = _one_of(_COUNT)
+may_count = _one_of(f"{_COUNT} n number units weight weights")
 is_remark = _one_of("note notes comment comments remark remarks description")
 
 

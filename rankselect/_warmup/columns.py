@@ -13,7 +13,7 @@ import numpy as np
 from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
-from rankselect._reading.layout import clock, leftovers, roles
+from rankselect._reading.layout import clock, leftovers, patterns, roles, within
 from rankselect._reading.layout.ledger import Asked, Ledger
 from rankselect._reading.layout.shape import reshape
 from rankselect._reading.table import Table, quoted
@@ -53,6 +53,9 @@ def from_table(
     values, time = _choose_values(ledger), ledger.one("time")
     warnings = [*table.notes, *leftovers.check(ledger)]
     rows, designs, labels = _rows(ledger, warnings)
+    if (steps := within.agent_steps(ledger)) is not None and not values[1:]:
+        rows = _over_agents(rows, steps)
+        warnings.append(f"Each step's rows, one for each {ledger.one('entity')!r}, were averaged.")
     if time:
         rows, labels = _by_clock(rows, labels, ledger, warnings)
     series = _split(rows, designs, labels, timed=time is not None)
@@ -151,6 +154,14 @@ def _complete(rows: _Rows, ledger: Ledger, warnings: list[str]) -> _Rows:
             f"{table.place(int(rows.line[lost].min()))}."
         )
     return rows if present.all() else rows.take(present)
+
+
+def _over_agents(rows: _Rows, steps: Ints) -> _Rows:
+    """One observation for each step: the mean of its agents."""
+    own = steps[rows.line]
+    firsts = np.sort(np.unique(own, return_index=True)[1])
+    merged = replace(rows.take(firsts), value=patterns.means(rows.value, own)[own[firsts]])
+    return merged.take(np.lexsort((merged.time, merged.run, merged.design)))
 
 
 def _by_clock(

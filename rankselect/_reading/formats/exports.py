@@ -37,17 +37,12 @@ def from_netlogo(text: str, source: str, options: Options) -> Table:
     varied = [name for name in table.columns[1:step] if table.cells[name].distinct > 1]
     seeds = [name for name in varied if "seed" in name.lower()]
     hints: dict[str, Any] = {"design": tuple(name for name in varied if name not in seeds)}
-    notes = []
     if seeds:
         hints["replication"] = seeds[0]
     if table.cells[table.columns[0]].distinct < len(table):
         hints = {"replication": table.columns[0], **hints, "time": _STEP}
-        notes.append(
-            f"{source} has a row for every step, so a run counts as the series of its steps, "
-            "not as its final value."
-        )
     outputs = tuple(n for n in table.columns[step + 1 :] if table.cells[n].is_numeric) or (_STEP,)
-    return replace(table, hints=hints, outputs=outputs, notes=(*table.notes, *notes))
+    return replace(table, hints=hints, outputs=outputs)
 
 
 def from_benchmarks(document: dict[str, Any], source: str) -> Table | None:
@@ -63,7 +58,9 @@ def from_benchmarks(document: dict[str, Any], source: str) -> Table | None:
         return _timings("command", commands, [r["times"] for r in results], source, notes)
     if not (results := _records(document.get("benchmarks"), name=str, stats=dict)):
         return None
-    tests, stats = distinct_names([r["name"] for r in results]), [r["stats"] for r in results]
+    tests, stats = [r["name"] for r in results], [r["stats"] for r in results]
+    if len(set(tests)) < len(tests):  # in several modules
+        tests = distinct_names([str(r.get("fullname", r["name"])) for r in results])
     if _records(stats, data=list):
         return _timings("test", tests, [one["data"] for one in stats], source, [])
     figures = [[one.get(key) for one in stats] for key in ("rounds", "mean", "stddev")]

@@ -12,7 +12,7 @@ from rankselect._errors import InputError
 from rankselect._reading import names
 from rankselect._reading.column import first_rows
 from rankselect._reading.layout.ledger import Ledger
-from rankselect._reading.layout.patterns import determines, is_whole
+from rankselect._reading.layout.patterns import determines
 from rankselect._reading.table import Table, fold, quoted
 
 YES = {"1", "true", "t", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"}
@@ -82,7 +82,6 @@ def check(ledger: Ledger) -> None:
     table, value = ledger.table, ledger.one("value")
     if value and ledger.asked.rows == "durations":
         _refuse_delayed_entry(ledger, value)
-        _refuse_unnamed_count(ledger)
     elif value and ledger.asked.rows == "runs":
         stopped = [n for n in ledger.all("censoring") + ledger.all("output") if _stops(table, n)]
         if stopped and not _stops(table, value):
@@ -131,34 +130,32 @@ def _refuse_delayed_entry(ledger: Ledger, value: str) -> None:
         entries, own, other = table.cells[name].numbers, names.letters(name), names.letters(value)
         if not (entries > 0).any() or (entries > exits).any():
             continue
-        varied = table.cells[name].distinct > 2
-        pair = own ^ other <= {"in", "out", "from", "to"} or other & {"exit", "stop", "tstop"}
-        if own & _ENTRY or (varied and (pair or "start" in own)):
+        # Entries that all come before the first exit leave the curve as it is.
+        late = "start" in own and np.nanmax(entries) > np.nanmin(exits)
+        pair = own ^ other <= {"in", "out", "start", "end"} or other & {"exit", "stop", "tstop"}
+        called = own & _ENTRY or (table.cells[name].distinct > 2 and (pair or late))
+        # A wait is also below the stay that it is part of, so a measure's name speaks against it.
+        measures = names.measures_in(name)
+        bound = measures <= {"time"} and _bounds(entries, exits)
+        signs = bool(ledger.one("censoring")) + (not measures) if bound else 0
+        if called or signs == 2:
             raise InputError(
                 f"{table.source} has delayed entry, to judge by {name!r}: each row was watched "
                 "only from then on. That is not handled, and ignoring it would overstate "
                 f"survival. If a duration is {value!r} minus {name!r}, give that difference as a "
                 f"column; if {name!r} has no bearing, remove it."
             )
-        if varied and ledger.one("censoring") and np.nanmedian(entries) > np.nanmedian(exits) / 5:
+        if signs:
             ledger.notes.append(
                 f"Column {name!r} is below {value!r} on every row. If it says when each was first "
                 "watched, that is delayed entry, which is not handled: survival is overstated."
             )
 
 
-def _refuse_unnamed_count(ledger: Ledger) -> None:
-    """Whole numbers that are often 1 and sometimes large are how a tally of units looks."""
-    if ledger.asked.count is not None or ledger.one("count") or ledger.one("replication"):
-        return
-    for name in ledger.all("output"):
-        cells = ledger.table.cells[name]
-        tally = np.mean(cells.numbers == 1) >= 0.25 and cells.numbers.min() == 1
-        if is_whole(cells) and (names.is_count(name) or (tally and cells.numbers.max() >= 10)):
-            if not tally:
-                ledger.notes.append(f"If {name!r} counts the units of each row, give --count.")
-                continue
-            raise InputError(
-                f"In {ledger.table.source}, {name!r} may say for how many units each row stands. "
-                f"If so, give --count {name!r}; if not, --no-count (count=False)."
-            )
+def _bounds(entries: np.ndarray, exits: np.ndarray) -> bool:
+    """Whether it is no luck that each entry precedes its exit, and some do so only just."""
+    known = (exits > 0) & ~np.isnan(entries)
+    entries, exits = entries[known], exits[known]
+    # So many rows would enter after their exit, on average, if the columns were unrelated.
+    expected = np.sort(exits).searchsorted(entries).sum() / max(len(exits), 1)
+    return bool(expected >= 2 and (entries / exits).max() > 0.7)

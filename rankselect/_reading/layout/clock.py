@@ -10,8 +10,9 @@ import pandas as pd
 
 from rankselect._errors import InputError
 from rankselect._reading import names
+from rankselect._reading.column import combine
 from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
-from rankselect._reading.layout.patterns import is_numbering
+from rankselect._reading.layout.patterns import is_grouping, is_numbering
 from rankselect._reading.table import Table
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -60,17 +61,23 @@ def find(ledger: Ledger) -> None:
 
 def of_events(ledger: Ledger) -> str | None:
     """A column that is named as a moment and climbs, as in a log of arrivals."""
-    found = [n for n, cells in ledger.free.items() if names.is_moment(n) and cells.is_numeric]
-    return next(iter(rising(ledger, found)), None) if found else None
+    cells = ledger.table.cells
+    found = [n for n in ledger.free if names.is_moment(n) and cells[n].is_numeric]
+    return next((n for n in rising(ledger, found) if _is_simulated(cells[n].numbers)), None)
 
 
-def climbs(ledger: Ledger, name: str) -> bool:
-    return bool(rising(ledger, [name]))
+def _is_simulated(times: np.ndarray) -> bool:
+    """A model's clock starts near 0 or falls back. A stamp of when a run was made does neither."""
+    return bool(2 * np.nanmin(times) <= np.nanmax(times) or (np.diff(times) < 0).any())
 
 
 def rising(ledger: Ledger, columns: list[str]) -> list[str]:
     """Those of the columns that climb within each run, the likeliest clock first."""
-    table, runs = ledger.table, ledger.runs()[:_EARLY]
+    if not columns:
+        return []
+    table = ledger.table
+    stations = [c.codes for n, c in ledger.free.items() if names.is_station(n) and is_grouping(c)]
+    runs = combine(*(codes[:_EARLY] for codes in (ledger.runs(), *stations)))
     order = np.argsort(runs, kind="stable")
     inside = np.diff(runs[order]) == 0
     numeric, ranks = table.numeric_columns(), {}

@@ -57,7 +57,7 @@ def find_others(ledger: Ledger) -> None:
         if not ledger.has_single_rows():
             find_within(ledger)
         if not ledger.settled and not ledger.named_by:
-            _find_text(ledger)
+            _find_text(ledger, dates=False)
         if series:
             clock.find(ledger)
         if label and not ledger.settled and not ledger.has_single_rows():
@@ -66,18 +66,20 @@ def find_others(ledger: Ledger) -> None:
             clock.find(ledger)  # it may climb only within the designs just found
         elif label and not ledger.one("time") and (events := clock.of_events(ledger)):
             ledger.give("time", *([] if ledger.has_single_rows() else [events]))
+    if not (ledger.settled or ledger.named_by or series):
+        _find_text(ledger, dates=True)  # the day of a run names its design if nothing else does
     if not ledger.settled and not ledger.named_by:
         lone = [n for n, cells in ledger.free.items() if names.is_design(n) and cells.distinct == 1]
         ledger.give("design", *[name for name in lone if _holds_labels(ledger, name)][:1])
 
 
-def _find_text(ledger: Ledger) -> None:
+def _find_text(ledger: Ledger, *, dates: bool) -> None:
     """The only column of text that groups the rows names the design, unless a run changes it."""
     free = {
         name: cells
         for name, cells in ledger.free.items()
         if not names.is_replication(name) and is_grouping(cells)
-        if not clock.holds_dates(ledger.table, name) or ledger.asked.rows != "series"
+        if clock.holds_dates(ledger.table, name) == dates
     }
     if ledger.one("replication"):
         runs = ledger.runs()
@@ -87,7 +89,7 @@ def _find_text(ledger: Ledger) -> None:
         return
     if all(determines(finest.codes, cells.codes) for cells in free.values()):
         _take_finest(ledger, list(free))
-    elif not ledger.one("replication"):
+    elif not ledger.one("replication") or is_key(ledger.labels()):
         raise InputError(
             f"In {ledger.table.source}, any of {quoted(list(free))} could name the design. Choose "
             "with --design, repeated if several name it together, or give --no-design."

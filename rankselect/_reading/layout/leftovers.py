@@ -8,8 +8,8 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._reading import names
-from rankselect._reading.column import Column, first_rows
-from rankselect._reading.layout import censoring, clock, labels, patterns, within
+from rankselect._reading.column import Column, combine, first_rows
+from rankselect._reading.layout import censoring, clock, counts, labels, patterns, within
 from rankselect._reading.layout.ledger import Ledger, design_flags, is_bookkeeping
 from rankselect._reading.layout.patterns import determines, is_grouping, is_key, size
 from rankselect._reading.table import quoted
@@ -20,6 +20,7 @@ Verdict = Literal["stop", "warn"] | None
 def check(ledger: Ledger) -> list[str]:
     """The warnings on how a long table was read. What cannot be left to a warning is an error."""
     censoring.check(ledger)
+    counts.check(ledger)
     _refuse_lone_iteration(ledger)
     return [*ledger.notes, *_splits(ledger), *_rows(ledger), *_seeds(ledger), *labels.check(ledger)]
 
@@ -93,6 +94,12 @@ def _rows(ledger: Ledger) -> list[str]:
             f"The rows of a run come at uneven times in {time!r}, and were averaged alike. If the "
             "value holds a while, like a queue's length, use warmup, which weights it by time."
         ]
+    if time and label and (ledger.run_id or "time" in ledger.table.hints):
+        return [
+            f"{source} has a row for every step, so a run counts as the mean of its steps, not as "
+            "its final value. For that, keep each run's last step: with --where, if all end "
+            "alike. To leave out the start-up, use warmup."
+        ]
     unexplained = not (ledger.settled or ledger.all("design") or time or entity)
     if label and unexplained and not ledger.has_single_rows():
         return [
@@ -147,7 +154,9 @@ def _within_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
         return None
     whole = bool(ledger.run_id) or within.are_whole_runs(ledger, runs)
     if not cells.is_numeric:
-        if whole and ledger.all("entity") and not names.is_station(name):
+        entity = [ledger.table.cells[n].codes for n in ledger.all("entity")]
+        own = entity and (ledger.run_id or determines(combine(runs, *entity), cells.codes))
+        if whole and own and not names.is_station(name):  # it describes the entity
             return None
         return "warn" if whole and series and ledger.named_by else "stop"
     if whole or not patterns.has_levels(cells):
@@ -172,14 +181,15 @@ def _between_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     label, cells, single = ledger.one("replication"), ledger.table.cells[name], is_key(runs)
     rows = runs if single else first_rows(runs)
     cells, designs = cells if single else cells.take(rows), ledger.codes()[rows]
-    if label and names.is_test_case(label):
+    if label and (names.is_test_case(label) or clock.holds_dates(ledger.table, name)):
         return None
     if label and not is_key(ledger.labels()[rows]) and is_key(designs, ledger.labels()[rows]):
         return None
     if cells.is_numeric and is_key(designs, cells.codes):
         return _one_run_each(name, cells, designs, labelled=bool(label))
-    planned = not cells.is_numeric or patterns.is_planned(cells)
-    if not (planned or patterns.has_levels(cells)):
+    # Beside a design and its runs, text may only say where each ran: it must show a plan too.
+    planned = patterns.is_planned(cells) or not (cells.is_numeric or (label and ledger.named_by))
+    if cells.is_numeric and not (planned or patterns.has_levels(cells)):
         return None
     if not label and (planned or names.is_design(name)):
         return "stop"

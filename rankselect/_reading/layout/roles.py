@@ -11,7 +11,7 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._reading import names
-from rankselect._reading.layout import censoring, clock, factors
+from rankselect._reading.layout import censoring, clock, counts, factors
 from rankselect._reading.layout.ledger import (
     Asked,
     Ledger,
@@ -20,7 +20,16 @@ from rankselect._reading.layout.ledger import (
     is_bookkeeping,
     outputs,
 )
-from rankselect._reading.layout.patterns import determines, is_key, is_whole, repeats, size
+from rankselect._reading.layout.patterns import (
+    determines,
+    is_key,
+    is_numbering,
+    is_planned,
+    is_whole,
+    repeats,
+    size,
+)
+from rankselect._reading.layout.summaries import statistic
 from rankselect._reading.table import Table, quoted
 
 
@@ -32,7 +41,7 @@ def account(table: Table, asked: Asked) -> Ledger:
     if not ledger.one("replication") and not (table.outputs and table.hints):
         _find_replication(ledger)
     factors.find_others(ledger)
-    _find_count(ledger)
+    counts.find(ledger)
     _sort_the_rest(ledger)
     return ledger
 
@@ -89,41 +98,15 @@ def _find_replication(ledger: Ledger) -> None:
 
 def _labels_runs(ledger: Ledger, name: str, others: list[str]) -> bool:
     """Whether an ``iteration`` is a replication: it stays the same throughout a run."""
-    free = ledger.free
-    if not is_whole(free[name]) or free[name].distinct == len(free[name]):
+    free, cells = ledger.free, ledger.table.cells[name]
+    if not is_whole(cells) or cells.distinct == len(cells):
         return False
-    if runs := [n for n in others if names.is_run(n) or free[n].distinct > 1]:
-        return any(determines(free[run].codes, free[name].codes) for run in runs)
+    if not (is_numbering(cells) or is_planned(cells) or cells.distinct == 1):
+        return False  # how many a search took
+    if runs := list(filter(names.is_run, others)) or [n for n in others if free[n].distinct > 1]:
+        return any(determines(free[run].codes, cells.codes) for run in runs)
     timed = ledger.one("time") or any(names.is_clock(n) or names.is_period(n) for n in free)
-    return ledger.asked.rows != "series" or bool(timed and not clock.climbs(ledger, name))
-
-
-def _find_count(ledger: Ledger) -> None:
-    """A column that says for how many replications each row stands. Labelled runs have none."""
-    asked = ledger.asked
-    if asked.count is not None or asked.rows == "series" or ledger.one("replication"):
-        return
-    rest, value = outputs(ledger.table, ledger.roles), ledger.one("value")
-    found = [n for n in rest if names.is_count(n) and is_whole(ledger.table.cells[n])]
-    if len(found) != 1 or not (value or rest[1:]) or found[0].lower() == "n":
-        return
-    if asked.rows == "durations":
-        ledger.give("count", *(name for name in found if "weight" not in name.lower()))
-    elif value and _is_tally(ledger, value):
-        ledger.give("count", *found)
-    elif value and is_key(ledger.codes(value)):
-        ledger.notes.append(
-            f"Each row was taken for one replication. If {found[0]!r} says how many had that "
-            "value, repeat each row so many times."
-        )
-
-
-def _is_tally(ledger: Ledger, value: str) -> bool:
-    """Whether each design lists each of its values once and in order, beyond luck."""
-    designs, cells = ledger.codes(), ledger.table.cells[value]
-    order = np.argsort(designs, kind="stable")
-    steps = np.diff(cells.numbers[order])[np.diff(designs[order]) == 0]
-    return len(steps) >= 4 and bool((steps > 0).all()) and is_whole(cells)
+    return ledger.asked.rows != "series" or bool(timed and not clock.rising(ledger, [name]))
 
 
 def _sort_the_rest(ledger: Ledger) -> None:
@@ -155,6 +138,12 @@ def choose_value(ledger: Ledger, *, usual: tuple[str, ...] = ("value",)) -> str:
     if not found:
         raise InputError(_no_numbers(ledger))
     if len(called or found) > 1:
+        if ("mean", "") in map(statistic, found) and is_key(ledger.codes()):
+            raise InputError(
+                f"{table.source} seems to hold a summary of each design, in {quoted(found)}. Only "
+                "compare and plan take summaries, and they need columns n, mean, and sd, se or "
+                "half-width. Add what is missing, or give the replications themselves."
+            )
         raise InputError(
             f"{table.source} has several columns of numbers: {quoted(found, most=30)}. "
             "Choose one with --value."

@@ -12,7 +12,7 @@ import numpy as np
 from rankselect._errors import InputError, suggest
 from rankselect._present.text import listing, plural
 from rankselect._reading import limits
-from rankselect._reading.layout import leftovers, roles, wide
+from rankselect._reading.layout import counts, leftovers, roles, wide, within
 from rankselect._reading.layout.labels import factors_at
 from rankselect._reading.layout.ledger import Asked, Ledger
 from rankselect._reading.layout.shape import reshape
@@ -153,7 +153,7 @@ class LongTable:
         numbers, endless = self._numbers(value, spare=only is None)
         empty = np.isnan(numbers)
         nameless = ~empty & (self.codes == (self.names.index("") if "" in self.names else -1))
-        rows = self._grouped(~(empty | nameless))
+        rows = self._grouped(~(empty | nameless) & within.not_copied(ledger, value))
         filled = [name for name, own in rows.items() if len(own) and name not in endless]
         if not filled or not set(filled).issuperset(only or ()):
             lacking = f" for {quoted([n for n in only if n not in filled])}" if only else ""
@@ -220,22 +220,11 @@ class LongTable:
         _refuse_unlabelled(self.ledger, usable)
         rows = np.flatnonzero(usable)
         if count := self.ledger.one("count"):
-            rows = np.repeat(rows, _counts(self.ledger.table, count, rows))
+            rows = np.repeat(rows, counts.read(self.ledger.table, count, rows))
         small = self.codes[rows].astype(np.min_scalar_type(len(self.names)))  # sorted by radix
         ends = np.cumsum(np.bincount(small, minlength=len(self.names)))[:-1]
         pieces = np.split(rows[np.argsort(small, kind="stable")], ends)
         return dict(zip(self.names, pieces, strict=True))
-
-
-def _counts(table: Table, name: str, rows: np.ndarray) -> np.ndarray:
-    counts = table.numbers(name)[rows]
-    if (bad := ~(counts >= 0) | (counts % 1 > 0)).any():
-        raise InputError(
-            f"{table.place(int(rows[bad.argmax()]))}, column {name!r}: a count must be a whole "
-            "number, 0 or more."
-        )
-    limits.check_shape(int(counts.sum()), 10, f"{table.source}, with each row counted,")
-    return counts.astype(np.intp)
 
 
 def _refuse_unlabelled(ledger: Ledger, usable: np.ndarray) -> None:

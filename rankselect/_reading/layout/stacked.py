@@ -12,14 +12,15 @@ import pandas as pd
 from rankselect._errors import InputError
 from rankselect._reading import limits, names
 from rankselect._reading.column import Column, combine, first_rows
-from rankselect._reading.layout.ledger import is_bookkeeping, outputs
-from rankselect._reading.layout.patterns import determines, is_key, is_whole, repeats
+from rankselect._reading.layout.ledger import design_flags, is_bookkeeping, outputs
+from rankselect._reading.layout.patterns import determines, is_grouping, is_key, is_whole, repeats
 from rankselect._reading.table import Table, distinct_names, fold, quoted
 
 _SURE = r"metric|measure|kpi|indicator|stat(istic)?|output|data ?item"
 _MAYBE = r"response|object|data ?source|category|variable|key|attribute|quantity|result"
 _SURE_NAME = re.compile(rf"(performance )?({_SURE})s?( ?(name|type|id))?")
 _ANY_NAME = re.compile(rf"(performance )?({_SURE}|{_MAYBE})s?( ?(name|type|id))?")
+_BARE = (["value"], ["val"], ["mean"], ["average"], ["avg"])
 _MEASURES = {
     "quality",
     "seconds",
@@ -70,7 +71,7 @@ def spread(table: Table, wanted: Sequence[str], taken: Collection[str], *, one: 
         raise InputError(
             f"The rows of {table.source} hold different outputs, named in {quoted(kinds)}: "
             f"{quoted(_titles(table, kinds)[1], most=30)}. Choose one with --value NAME. If they "
-            f"are designs, give --design {kinds[0]!r}."
+            f"are designs, give {design_flags([*filter(names.is_design, table.columns), *kinds])}."
         )
     kind = table.labels(kinds)[0]
     keys = [
@@ -99,7 +100,7 @@ def _value_column(table: Table, taken: Collection[str]) -> str | None:
 
 def _is_bare(name: str) -> bool:
     """Whether a name says only that here are numbers, and not of what."""
-    return names.is_value(name) or names.words(name)[-1:] in (["value"], ["val"], ["mean"])
+    return names.is_value(name) or names.words(name)[-1:] in _BARE
 
 
 def _names_outputs(table: Table, name: str, value: str) -> bool:
@@ -108,8 +109,10 @@ def _names_outputs(table: Table, name: str, value: str) -> bool:
         return True
     if names.measures_in(value) or cells.distinct > 1000:
         return False
-    if _ANY_NAME.fullmatch(title) and _is_bare(value) and any(map(names.is_design, table.columns)):
-        return True
+    if _ANY_NAME.fullmatch(title) and _is_bare(value):  # alone, it names designs, as after melt
+        others = [n for n, c in table.cells.items() if names.is_design(n) or is_grouping(c)]
+        if any(n not in (name, table.file) and not names.is_condition(n) for n in others):
+            return True
     heard = [names.measures_in(t) | (_MEASURES & set(names.words(t))) for t in cells.names()]
     if not any(heard):
         return False

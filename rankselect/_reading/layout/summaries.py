@@ -17,6 +17,7 @@ from scipy.special import ndtri
 from rankselect._errors import InputError
 from rankselect._reading import limits, names
 from rankselect._reading.column import Column
+from rankselect._reading.layout import counts
 from rankselect._reading.layout.ledger import is_bookkeeping
 from rankselect._reading.layout.patterns import is_key, is_measured
 from rankselect._reading.table import Table, distinct_names, fold
@@ -28,8 +29,9 @@ _KINDS = {
     "variance": r"var|variance",
     "half-width": r"(\d\d )?(ci )?(half ?width|hw)( \d\d)?|ci ?\d\d|\d\d ci|margin( of error)?",
     "mean": r"mean|average|avg",
-    "n": r"n|count|(n|num|number|no)( of)? ?(reps|runs|replications|obs)|reps|runs|replications"
-    r"|rounds|observations|samples|sample size",
+    "n": r"n|count|sample size|((n|num|number|no)( of)? ?)?"
+    r"(reps|runs|replications|replicates|repeats|trials|seeds|rounds|observations|samples)|n ?obs"
+    r"|(num|number|no)( of)? ?obs",
     "other": r"min(imum)?|max(imum)?|median|[pq]\d+|\d\d|lower|upper|low|high",
 }
 _SPREADS = ("sd", "se", "variance", "half-width")
@@ -49,6 +51,8 @@ def expand(table: Table, design: list[str], wanted: Sequence[str]) -> tuple[Tabl
     """The stand-in rows and the names of the `wanted` outputs; unchanged, for any other table."""
     numeric = table.numeric_columns() if table.has_header and len(table.columns) < 500 else []
     found = {key: n for n in reversed(numeric) if n not in design and (key := statistic(n))}
+    if len(means := [of for kind, of in found if kind == "mean"]) == 1:  # as in mean_cost, sd
+        found = {(kind, of or means[0]): name for (kind, of), name in found.items()}
     trios = {
         of: (count, mean, spread)
         for (kind, of), mean in reversed(found.items())
@@ -58,15 +62,16 @@ def expand(table: Table, design: list[str], wanted: Sequence[str]) -> tuple[Tabl
     figures = [name for (_, of), name in found.items() if of in trios or not of]
     if not trios or (keys := _keys(table, design, figures)) is None:
         return table, list(wanted)
-    counts = {of: _counts(table, count) for of, (count, _, _) in trios.items()}
-    most = np.max(list(counts.values()), axis=0)
+    every = np.arange(len(table))
+    sizes = {of: counts.read(table, count, every, least=2) for of, (count, _, _) in trios.items()}
+    most = np.max(list(sizes.values()), axis=0)
     limits.check_shape(int(most.sum()), 10 * len(trios), table.source)
-    long = table.take(np.repeat(np.arange(len(table)), most), keys)
+    long = table.take(np.repeat(every, most), keys)
     titles = distinct_names([*keys, *(of or "value" for of in trios)])[len(keys) :]
     cells, notes, renamed = dict(long.cells), list(table.notes), {}
     for title, (of, (_, mean, kind)) in zip(titles, trios.items(), strict=True):
-        spreads = _deviations(table, found[kind, of], kind, counts[of], notes)
-        rows = zip(counts[of], most, _filled(table, mean), spreads, strict=True)
+        spreads = _deviations(table, found[kind, of], kind, sizes[of], notes)
+        rows = zip(sizes[of], most, _filled(table, mean), spreads, strict=True)
         cells[title] = Column(np.concatenate([_stand_ins(*row) for row in rows]))
         renamed[fold(mean)] = title
     steps = (*table.steps, "a count, a mean and a spread in each row")
@@ -97,16 +102,6 @@ def _filled(table: Table, name: str, least: float = -np.inf) -> np.ndarray:
         need = "a number" if least == -np.inf else f"a number of at least {least:g}"
         raise InputError(f"{table.place(int(bad.argmax()))}, column {name!r} needs {need}.")
     return numbers
-
-
-def _counts(table: Table, name: str) -> np.ndarray:
-    counts = _filled(table, name, 2)
-    if (bad := (counts % 1 > 0) | (counts > limits.CELLS)).any():
-        raise InputError(
-            f"{table.place(int(bad.argmax()))}, column {name!r} needs a whole number of "
-            f"replications, up to {limits.CELLS:,}."
-        )
-    return counts.astype(np.intp)
 
 
 def _deviations(table: Table, name: str, kind: str, n: np.ndarray, notes: list[str]) -> np.ndarray:

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from rankselect._reading import names
-from rankselect._reading.column import Column
+from rankselect._reading.column import Column, combine, first_rows
 from rankselect._reading.layout import clock, patterns
 from rankselect._reading.layout.ledger import Ledger, design_flags
 from rankselect._reading.layout.patterns import Crossing, determines, is_key, size
@@ -18,7 +18,8 @@ SEVERAL, MANY = 8, 20  # levels: fewer are hardly steps or entities, and more se
 def find_within(ledger: Ledger) -> None:
     """The labels that a run has once for each of its many rows."""
     series, label = ledger.asked.rows == "series", ledger.one("replication")
-    for name, cells in ledger.free.items():
+    # Labels of text come first, as they are judged by a clock that has no role yet.
+    for name, cells in sorted(ledger.free.items(), key=lambda item: item[1].is_numeric):
         if names.is_design(name) or names.is_replication(name) or not patterns.repeats(cells):
             continue
         if ledger.run_id and determines(ledger.runs(), cells.codes):
@@ -27,11 +28,23 @@ def find_within(ledger: Ledger) -> None:
         if not cells.is_numeric:
             if several and _labels_entities(ledger, name):
                 ledger.give("entity", name)
+        elif _numbers_agents(ledger, name):
+            ledger.give("entity", name)
         elif label and several and not series:
             if _numbers_entities(ledger, name):
                 ledger.give("entity", name)
             elif not ledger.one("time") and _numbers_steps(ledger, name):
                 ledger.give("time", name)
+
+
+def _numbers_agents(ledger: Ledger, name: str) -> bool:
+    """Whether a column such as ``AgentID`` tells apart the rows of each step, however few."""
+    cells = ledger.table.cells
+    if not (names.is_agent(name) and patterns.is_whole(cells[name])):
+        return False
+    clocks = (cells[n] for n in cells if names.is_step(n) or names.is_clock(n))
+    bare = not names.words(name)[1:]  # "agent" may as well be the method that is on trial
+    return bool(ledger.run_id or not bare) and any(map(patterns.repeats, clocks))
 
 
 def _numbers_entities(ledger: Ledger, name: str) -> bool:
@@ -63,22 +76,52 @@ def _labels_entities(ledger: Ledger, name: str) -> bool:
     cells = ledger.table.cells[name]
     stems = {re.sub(r"[\W_]*\d+$", "", text) for text in cells.names()[:1000]}
     numbered = 4 * len(stems) <= min(cells.distinct, 1000)
-    if numbered and (names.is_entity(name) or any(map(names.is_entity, stems))):
-        return True
-    if ledger.settled and not clock.of_events(ledger):
+    events, many = clock.of_events(ledger), cells.distinct >= MANY
+    worded = numbered and any(map(names.is_entity, stems))
+    if worded or (numbered and names.is_entity(name)):  # but an "agent" may be a method on trial
+        if ledger.settled or ledger.run_id or (worded and events) or not _differ(ledger, cells):
+            return True
+        return worded and _noted(ledger, name, entities=True)
+    if not ledger.one("replication") or any(map(names.is_design, stems)):
         return False
-    if cells.distinct < MANY or not ledger.one("replication") or any(map(names.is_design, stems)):
+    if events and (many or numbered):
+        differ = not ledger.settled and _differ(ledger, cells)
+        if ledger.settled or (many and not differ):
+            return True
+        # The first entities of a long log do differ from the rest, as they find the system empty.
+        log = patterns.in_blocks(ledger.labels()) and (many or not differ)
+        return log and _noted(ledger, name, entities=True)
+    if ledger.settled or not (many and (numbered or ledger.named_by)) or _differ(ledger, cells):
         return False
-    if clock.of_events(ledger):
-        return True
-    if not (numbered or ledger.named_by) or _differ(ledger, cells):
-        return False
-    worded = bool(ledger.named_by) or min(map(len, stems)) > 3  # unlike s12 or cfg7
+    long = min(map(len, stems)) > 3  # unlike s12 or cfg7
+    return _noted(ledger, name, entities=long or bool(ledger.named_by))
+
+
+def _noted(ledger: Ledger, name: str, *, entities: bool) -> bool:
+    """A guess, of which the user is told."""
     taken, other = "designs", "entities in a run, give --no-design"
-    if worded:
+    if entities:
         taken, other = "entities", f"designs, give {design_flags([*ledger.named_by, name])}"
     ledger.notes.append(f"The labels in {name!r} were taken for {taken}. If they are {other}.")
-    return worded
+    return entities
+
+
+def agent_steps(ledger: Ledger) -> np.ndarray | None:
+    """A code for each row's run and step, if a step has a row for each of the run's agents."""
+    time, entity = ledger.one("time"), ledger.one("entity")
+    if not (time and entity):
+        return None
+    runs, agents = ledger.runs(), ledger.table.cells[entity].codes
+    steps = combine(runs, ledger.table.cells[time].codes)
+    return None if is_key(runs, agents) or is_key(steps) or not is_key(steps, agents) else steps
+
+
+def not_copied(ledger: Ledger, value: str) -> np.ndarray | bool:
+    """The rows that count. A model's output is copied to each agent, and crowds must not weigh."""
+    steps = agent_steps(ledger)
+    if steps is None or not determines(steps, ledger.table.cells[value].codes):
+        return True
+    return np.bincount(first_rows(steps), minlength=len(steps)) > 0
 
 
 def are_whole_runs(ledger: Ledger, runs: np.ndarray) -> bool:

@@ -49,6 +49,76 @@ def test_a_sweep_with_steps_has_a_series_for_each_run():
     assert found["mean"][["1", "2", "3"]].tolist() == pytest.approx(expected.tolist())
 
 
+def agents():
+    """As batch_run with agent reporters: the herd grows from 2 to 6, and is on each agent's row."""
+    table = sweep(3, range(100), birth=[1, 2]).drop(columns="y")
+    table["Herd"] = np.where(table["Step"] < 50, 2, 6)
+    table = table.loc[table.index.repeat(table["Herd"])]
+    table["AgentID"] = table.groupby(level=0).cumcount()
+    return table.assign(Energy=np.random.default_rng(0).normal(5, 1, len(table)))
+
+
+def test_a_step_weighs_the_same_however_many_agents_it_has():
+    samples = load_samples(agents(), value="Herd")
+    assert [own.mean() for own in samples.values] == [4, 4]
+    assert "mean of its steps" in notes(samples)
+
+
+@pytest.mark.parametrize("order", [["RunId", "Step"], ["AgentID", "Step"]])
+def test_warmup_averages_the_agents_of_each_step(order):
+    table = agents().sort_values(order)
+    found = rs.warmup(table, value="Energy", cut=5).table.set_index("design")["mean"]
+    steps = table.query("Step >= 5").groupby(["birth", "RunId", "Step"])["Energy"].mean()
+    assert found[["1", "2"]].tolist() == pytest.approx(steps.groupby("birth").mean().tolist())
+
+
+def test_the_attributes_of_entities_are_outputs():
+    table = grid(replication=range(3), name=[f"gen{i}" for i in range(12)], key=["a", "b"])
+    table = table.rename(columns={"y": "value"}).assign(time=np.arange(72) % 24)
+    samples = load_samples(table, value="b")
+    assert [own.tolist() for own in samples.values] == [table["value"][1::2].tolist()]
+    with pytest.raises(rs.InputError, match="--value NAME"):
+        rs.warmup(table)
+
+
+def test_each_resource_has_its_own_clock():
+    log = monitor()
+    two = pd.concat([log, log.assign(resource="nurse", time=log["time"] / 2)])
+    assert load_samples(two.sort_index(kind="stable"), value="queue").names == ("desk", "nurse")
+
+
+@pytest.mark.parametrize(
+    ("title", "extra"),
+    [
+        ("agent", {}),
+        ("name", {"timestamp": 1.7e9 + np.arange(96)}),
+        ("name", {"time": 1 + np.arange(96) / 4}),
+        ("name", {"seed": np.arange(96) * 7 + 5, "iteration": np.arange(96) ** 2 % 89}),
+        ("name", {"rep": np.arange(96), "date": ["2026-01-05"] * 50 + ["2026-01-06"] * 46}),
+        ("name", {"rep": np.arange(96), "node": np.random.default_rng(2).choice(["a", "b"], 96)}),
+    ],
+)
+def test_harmless_columns_change_nothing(title, extra):
+    table = grid(**{title: [f"layout {i}" for i in range(24)]}, rep=range(4))
+    table = table.assign(y=table["y"] + np.arange(96) // 4, **extra)
+    if "node" in extra:
+        table = table.rename(columns={title: "policy"})
+    samples = load_samples(table, value="y")
+    assert (len(samples.names), samples.notes) == (24, ())
+
+
+def test_a_date_does_not_take_the_place_of_a_setting():
+    days = np.repeat(["2026-01-05", "2026-01-06", "2026-01-07"], [6, 3, 3])
+    table = grid(servers=[1, 2], rep=range(6)).assign(day=days)
+    assert load_samples(table, value="y").names == ("1", "2")
+
+
+def test_statistics_in_rows_beside_their_extremes():
+    table = grid(Replication=range(3), Statistic=["Wait", "Use"]).rename(columns={"y": "Average"})
+    samples = load_samples(table.assign(Maximum=table["Average"] * 2), value="Use")
+    assert samples.values[0].tolist() == table["Average"][1::2].tolist()
+
+
 def test_a_sweep_of_one_iteration_is_not_one_design():
     with pytest.raises(rs.InputError, match="another set of parameters"):
         load_samples(sweep(1, [50], density=np.arange(12) / 10), value="y")

@@ -51,6 +51,11 @@ def test_pytest_benchmark_without_its_timings(save):
     assert (found.contenders, found.table["n"].tolist()) == (["heap"], [210, 95])
 
 
+def test_other_names_for_the_same_summary():
+    renamed = TABLE.rename(columns={"n": "trials", "mean": "avg_cost"})
+    pd.testing.assert_frame_equal(rs.compare(renamed).pairs, rs.compare(TABLE).pairs)
+
+
 def test_statistics_of_each_run_are_replications():
     assert rs.compare(pd.concat([TABLE, TABLE]).assign(mean=[1, 5, 2, 7]), value="mean").table[
         "n"
@@ -63,6 +68,7 @@ def test_statistics_of_each_run_are_replications():
         (TABLE, {"paired": True}, "cannot be paired"),
         (TABLE, {"method": "rank"}, "not summaries"),
         (TABLE.assign(n=[30, 1]), {}, "row 2, column 'n' needs a number of at least 2"),
+        (TABLE.drop(columns="n"), {}, "they need columns n, mean"),
         (TABLE.assign(sd=[-1, 1]), {}, "row 1, column 'sd'"),
     ],
 )

@@ -162,6 +162,23 @@ def test_counted_failures_are_no_copies():
     assert (result.table["n"][0], result.provisional) == (32, False)
 
 
+def test_grouped_lives_are_asked_about_whatever_their_counts_are_called():
+    table = pd.DataFrame({"hours": [100, 200, 300, 400, 500, 500], "k": [3, 5, 9, 4, 6, 183]})
+    with pytest.raises(rs.InputError, match="--count 'k'"):
+        rs.survival(table.assign(event=[1] * 5 + [0]), value="hours")
+
+
+def test_only_a_column_that_bounds_the_durations_is_delayed_entry():
+    rng = np.random.default_rng(0)
+    first, rest = rng.uniform(40, 80, 60), rng.exponential(15, 60)
+    table = pd.DataFrame({"age": first + rest, "event": rng.integers(0, 2, 60)})
+    options = {"value": "age", "event": "event", "fits": False}
+    with pytest.raises(rs.InputError, match="delayed entry"):
+        rs.survival(table.assign(bought_at=first), **options)
+    harmless = table.assign(wait=first, start=first / 100, weight=rng.integers(50, 99, 60))
+    assert rs.survival(harmless, **options).warnings == rs.survival(table, **options).warnings
+
+
 def test_a_tally_under_another_name_is_asked_about():
     table = FIELD.rename(columns={"Count": "units"}).assign(units=[60, 1, 16, 1])
     with pytest.raises(rs.InputError, match="--count 'units'"):

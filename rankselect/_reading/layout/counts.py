@@ -1,0 +1,91 @@
+"""A column that says for how many replications, or units, each row stands."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rankselect._errors import InputError
+from rankselect._reading import limits, names
+from rankselect._reading.layout.ledger import Ledger, outputs
+from rankselect._reading.layout.patterns import is_key, is_whole
+from rankselect._reading.table import Table
+
+
+def find(ledger: Ledger) -> None:
+    """The one column that is called a count, among durations or beside a tally of whole values."""
+    rest, value = _candidates(ledger), ledger.one("value")
+    found = [name for name in rest if names.is_count(name)]
+    if len(found) != 1 or not (value or outputs(ledger.table, [*ledger.roles, *found])):
+        return
+    if ledger.asked.rows == "durations" or (value and _is_tally(ledger, value)):
+        ledger.give("count", *found)
+
+
+def check(ledger: Ledger) -> None:
+    """Ask about a column that looks like a count, but was not taken for one."""
+    value = ledger.one("value")
+    if not value or ledger.one("count"):
+        return
+    for name in _candidates(ledger):
+        if ledger.asked.rows == "durations":
+            _ask(ledger, name, listed=_lists(ledger, value))
+        elif _may_tally(ledger, name, value):
+            ledger.notes.append(
+                f"Each row was taken for one replication. If {name!r} says how many had that "
+                "value, repeat each row so many times."
+            )
+
+
+def _ask(ledger: Ledger, name: str, *, listed: bool) -> None:
+    """Units fail one or a few at a time, and are withdrawn in large groups."""
+    numbers, called = ledger.table.cells[name].numbers, names.may_count(name)
+    least, most = np.nanmin(numbers), np.nanmax(numbers)
+    if not (0 <= least <= 10 and most >= (least + 1 if called else 10 * max(least, 1))):
+        return
+    ones = least == 1 and np.mean(numbers == 1) >= 0.25
+    lumpy = bool(ones or np.nanmean(numbers) >= 1.5 * np.nanmedian(numbers))
+    if called + listed + lumpy >= 2:
+        raise InputError(
+            f"In {ledger.table.source}, {name!r} may say for how many units each row stands. "
+            f"If so, give --count {name!r}; if not, --no-count (count=False)."
+        )
+    if called or listed or ones:
+        ledger.notes.append(f"If {name!r} counts the units of each row, give --count.")
+
+
+def _is_tally(ledger: Ledger, value: str) -> bool:
+    return is_whole(ledger.table.cells[value]) and _lists(ledger, value)
+
+
+def _may_tally(ledger: Ledger, name: str, value: str) -> bool:
+    """One sign less than a tally has: the column's name, whole values, or their order."""
+    signs = [names.is_count(name), is_whole(ledger.table.cells[value]), _lists(ledger, value)]
+    return names.may_count(name) and sum(signs) >= 2 and is_key(ledger.codes(value))
+
+
+def _candidates(ledger: Ledger) -> list[str]:
+    """Columns of whole numbers. Labelled runs and series have no counts."""
+    if ledger.asked.count is not None or ledger.asked.rows == "series" or ledger.one("replication"):
+        return []
+    taken = [name for name, role in ledger.roles.items() if role != "output"]
+    return [name for name in outputs(ledger.table, taken) if is_whole(ledger.table.cells[name])]
+
+
+def _lists(ledger: Ledger, value: str) -> bool:
+    """Whether each design and state lists each of its values once and in order, beyond luck."""
+    groups = ledger.codes(*ledger.all("censoring"))
+    order = np.argsort(groups, kind="stable")
+    steps = np.diff(ledger.table.cells[value].numbers[order])[np.diff(groups[order]) == 0]
+    return len(steps) >= 4 and bool((steps > 0).all())
+
+
+def read(table: Table, name: str, rows: np.ndarray, *, least: int = 0) -> np.ndarray:
+    """The counts in these rows."""
+    counts = table.numbers(name)[rows]
+    if (bad := ~(counts >= least) | (counts % 1 > 0)).any():
+        raise InputError(
+            f"{table.place(int(rows[bad.argmax()]))}, column {name!r} needs a number of at least "
+            f"{least}, and a whole one: it is a count."
+        )
+    limits.check_shape(int(counts.sum()), 10, f"{table.source}, with each row counted,")
+    return counts.astype(np.intp)
