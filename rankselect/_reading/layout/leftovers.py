@@ -35,10 +35,10 @@ def _splits(ledger: Ledger) -> list[str]:
         if patterns.repeats(table.cells[name]) and not is_bookkeeping(table, name)
         if table.cells[name].is_numeric or is_grouping(table.cells[name])
     }
+    if rest and ledger.has_single_rows() and not is_key(ledger.labels()):
+        rest = {name: rest[name] for name in filter(names.is_setting, rest)}  # spares a long table
     if not rest or (table.outputs and table.hints):
         return []
-    if ledger.has_single_rows() and not is_key(ledger.labels()):
-        return _batches(ledger, list(rest))
     runs = _runs(ledger)
     verdicts = {
         name: (_between_runs if determines(runs, cells.codes) else _within_runs)(ledger, name, runs)
@@ -61,21 +61,6 @@ def _splits(ledger: Ledger) -> list[str]:
     if found:
         return [f"{fact}, and were taken together. To keep them apart, add a --design for each."]
     return []
-
-
-def _batches(ledger: Ledger, columns: list[str]) -> list[str]:
-    """Where designs share their replications, a setting can only have changed between those."""
-    cells = ledger.table.cells
-    found = [
-        n for n in columns if names.is_setting(n) and determines(ledger.labels(), cells[n].codes)
-    ]
-    found = [n for n in found if patterns.is_planned(cells[n].take(first_rows(ledger.labels())))]
-    if not found or names.is_test_case(str(ledger.one("replication"))):
-        return []
-    return [
-        f"In {ledger.table.source}, {quoted(found)} changes from some replications to others, "
-        "which were taken together. To keep them apart, add a --design for it, or give --where."
-    ]
 
 
 def _rows(ledger: Ledger) -> list[str]:
@@ -183,8 +168,10 @@ def _between_runs(ledger: Ledger, name: str, runs: np.ndarray) -> Verdict:
     cells, designs = cells if single else cells.take(rows), ledger.codes()[rows]
     if label and (names.is_test_case(label) or clock.holds_dates(ledger.table, name)):
         return None
-    if label and not is_key(ledger.labels()[rows]) and is_key(designs, ledger.labels()[rows]):
-        return None
+    if label and not is_key(own := ledger.labels()[rows]) and is_key(designs, own):
+        # The designs share their replications, so a setting can only have changed between those.
+        batch = names.is_setting(name) and determines(own, cells.codes)
+        return "warn" if batch and patterns.is_planned(cells.take(first_rows(own))) else None
     if cells.is_numeric and is_key(designs, cells.codes):
         return _one_run_each(name, cells, designs, labelled=bool(label))
     # Beside a design and its runs, text may only say where each ran: it must show a plan too.

@@ -101,9 +101,10 @@ def _labels_runs(ledger: Ledger, name: str, others: list[str]) -> bool:
     free, cells = ledger.free, ledger.table.cells[name]
     if not is_whole(cells) or cells.distinct == len(cells):
         return False
-    if not (is_numbering(cells) or is_planned(cells) or cells.distinct == 1):
+    runs = list(filter(names.is_run, others))
+    if not (runs or is_numbering(cells) or is_planned(cells) or cells.distinct == 1):
         return False  # how many a search took
-    if runs := list(filter(names.is_run, others)) or [n for n in others if free[n].distinct > 1]:
+    if runs := runs or [n for n in others if free[n].distinct > 1]:
         return any(determines(free[run].codes, cells.codes) for run in runs)
     timed = ledger.one("time") or any(names.is_clock(n) or names.is_period(n) for n in free)
     return ledger.asked.rows != "series" or bool(timed and not clock.rising(ledger, [name]))

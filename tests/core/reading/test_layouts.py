@@ -113,6 +113,17 @@ def test_a_date_does_not_take_the_place_of_a_setting():
     assert load_samples(table, value="y").names == ("1", "2")
 
 
+@pytest.mark.parametrize("steps", [1, 10])
+def test_a_setting_that_changed_between_replications_is_named(steps):
+    table = grid(policy=["A", "B"], rep=range(8), step=range(steps))
+    assert "'servers'" in notes(load_samples(table.assign(servers=table["rep"] // 4), value="y"))
+
+
+def test_a_setting_that_was_run_once_is_no_replication():
+    with pytest.raises(rs.InputError, match="--design policy --design servers"):
+        load_samples(grid(policy=["A", "B", "C"], servers=[2, 4, 6, 8]), value="y")
+
+
 def test_statistics_in_rows_beside_their_extremes():
     table = grid(Replication=range(3), Statistic=["Wait", "Use"]).rename(columns={"y": "Average"})
     samples = load_samples(table.assign(Maximum=table["Average"] * 2), value="Use")
