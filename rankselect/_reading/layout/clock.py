@@ -12,7 +12,7 @@ from rankselect._errors import InputError
 from rankselect._reading import names
 from rankselect._reading.column import combine
 from rankselect._reading.layout.ledger import Ledger, is_bookkeeping, outputs
-from rankselect._reading.layout.patterns import is_grouping, is_numbering
+from rankselect._reading.layout.patterns import is_numbering
 from rankselect._reading.table import Table
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -76,7 +76,7 @@ def rising(ledger: Ledger, columns: list[str]) -> list[str]:
     if not columns:
         return []
     table = ledger.table
-    stations = [c.codes for n, c in ledger.free.items() if names.is_station(n) and is_grouping(c)]
+    stations = [table.cells[name].codes for name in ledger.stations]
     runs = combine(*(codes[:_EARLY] for codes in (ledger.runs(), *stations)))
     order = np.argsort(runs, kind="stable")
     inside = np.diff(runs[order]) == 0

@@ -60,15 +60,20 @@ def _is_tally(ledger: Ledger, value: str) -> bool:
 def _may_tally(ledger: Ledger, name: str, value: str) -> bool:
     """One sign less than a tally has: the column's name, whole values, or their order."""
     signs = [names.is_count(name), is_whole(ledger.table.cells[value]), _lists(ledger, value)]
-    return names.may_count(name) and sum(signs) >= 2 and is_key(ledger.codes(value))
+    return sum(signs) >= 2 and is_key(ledger.codes(value))
 
 
 def _candidates(ledger: Ledger) -> list[str]:
-    """Columns of whole numbers. Labelled runs and series have no counts."""
+    """Columns of whole numbers. Labelled runs and series have no counts.
+
+    Counts are usual among durations; elsewhere, only a column that is so called is suspected.
+    """
     if ledger.asked.count is not None or ledger.asked.rows == "series" or ledger.one("replication"):
         return []
     taken = [name for name, role in ledger.roles.items() if role != "output"]
-    return [name for name in outputs(ledger.table, taken) if is_whole(ledger.table.cells[name])]
+    found = outputs(ledger.table, taken)
+    found = found if ledger.asked.rows == "durations" else list(filter(names.may_count, found))
+    return [name for name in found if is_whole(ledger.table.cells[name])]
 
 
 def _lists(ledger: Ledger, value: str) -> bool:

@@ -105,8 +105,7 @@ def _changes_in_run(ledger: Ledger, name: str, runs: np.ndarray) -> bool:
 
 def _find_crossed(ledger: Ledger) -> None:
     """Planned levels that are crossed with the replications."""
-    stations = [n for n, c in ledger.free.items() if names.is_station(n) and is_grouping(c)]
-    ledger.give("design", *(stations if ledger.all("design") else ()))
+    ledger.give("design", *(ledger.stations if ledger.all("design") else ()))
     runs, within = ledger.runs(), [] if ledger.run_id else steps_of(ledger)
     timed = within or (ledger.asked.rows == "series" and not ledger.run_id)
     if timed and are_whole_runs(ledger, runs):

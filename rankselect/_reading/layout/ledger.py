@@ -13,7 +13,7 @@ from rankselect._errors import InputError
 from rankselect._present.text import plural
 from rankselect._reading import names
 from rankselect._reading.column import Column, combine
-from rankselect._reading.layout.patterns import is_key, is_whole
+from rankselect._reading.layout.patterns import is_grouping, is_key, is_whole
 from rankselect._reading.table import Table, quoted
 
 Role = Literal[
@@ -85,6 +85,11 @@ class Ledger:
     def named_by(self) -> list[str]:
         """The table's own columns that name the design."""
         return [name for name in self.all("design") if name != self.table.file]
+
+    @property
+    def stations(self) -> list[str]:
+        """Columns without a role yet that name a resource, of which each has its own series."""
+        return [n for n, cells in self.free.items() if names.is_station(n) and is_grouping(cells)]
 
     def codes(self, *columns: str) -> np.ndarray:
         """A code for each row's design, split further by these columns."""
