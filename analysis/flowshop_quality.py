@@ -1,7 +1,7 @@
 """The flow shop's methods against the best known makespans, and against each other.
 
-Every search runs on one core and its limit is in processor time, so the methods get equal work and
-other programs do not disturb them. The gaps take 7 minutes, the duels 5 and the paper's cases 1.
+The gaps (7 minutes) and the duels (5) run on one core with limits in processor time, so that the
+methods get equal work. The paper's cases (1) use all cores, and need a quiet machine.
 """
 
 import argparse
@@ -64,6 +64,9 @@ def main():
     numbers, scale = INSTANCES[: options.instances], options.scale
     for method in ("sim-esp", "default"):  # no search should pay for compiling
         flowshop.solve(flowshop.load("ta051", variance=2), method=method, budget=200_000, rng=0)
+    if "cases" in options.parts:
+        header = ["instance", "default, three seeds", "the paper"]
+        table(f"Expected makespan at k = 5, in {5 * scale:g} s", header, paper_cases(5 * scale))
     compiled.CORES, methods.clock = 1, time.process_time
     if "gaps" in options.parts:
         table(
@@ -77,9 +80,6 @@ def main():
             ["k", "sim-esp", "default", "difference, in points", "default lower on"],
             duels(numbers, scale / 30),
         )
-    if "cases" in options.parts:
-        header = ["instance", "default, three seeds", "the paper"]
-        table(f"Expected makespan at k = 5, in {5 * scale:g} s", header, paper_cases(5 * scale))
 
 
 if __name__ == "__main__":

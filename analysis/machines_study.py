@@ -1,6 +1,6 @@
 """Parallel machines: the three methods as their budgets grow, and the largest instance.
 
-The first part depends on budgets alone, and takes 8 minutes of processor time. The second takes
+The first part depends on budgets alone, and takes 7 minutes of processor time. The second takes
 30 s, and needs a quiet machine.
 """
 
