@@ -132,7 +132,8 @@ def split_at_restarts(table: Table, column: str, groups: np.ndarray) -> np.ndarr
 
 def only_advances(table: Table, column: str, groups: np.ndarray) -> bool:
     """Whether the clock neither restarts within a group nor shows most of its times twice."""
-    twice = len(groups) - len(np.unique(groups + 1j * stamps(table, column)))
+    order = groups.argsort(kind="stable")  # where the clock advances, equal times are neighbours
+    twice = np.count_nonzero(np.diff(stamps(table, column)[order]) == 0)
     return (
         twice < 0.3 * len(groups) and split_at_restarts(table, column, groups).max() == groups.max()
     )

@@ -83,19 +83,6 @@ def load_samples(
     return samples_in(as_table(data), Asked(design=design, replication=replication), value, others)
 
 
-def load_outputs(
-    data: Any, outputs: Sequence[str] = (), *, design: Any = None, replication: Any = None
-) -> dict[str, Samples]:
-    """The samples of these outputs, or of all, by their names in the table."""
-    asked = Asked(design=design, replication=replication)
-    table, asked = reshape(as_table(data), asked, list(outputs), one=False)
-    ledger = roles.account(table, asked)
-    found = list(asked.values) or [*ledger.all("value"), *ledger.all("output")]
-    source = LongTable.of(ledger)
-    first = source.samples(found[0] if found else roles.choose_value(ledger))
-    return {name: first.of(name) for name in found or [first.value_name]}
-
-
 def samples_in(table: Table, asked: Asked, value: Any, others: Sequence[str] = ()) -> Samples:
     plain = asked == Asked(asked.rows) and value is None and not others
     if plain and wide.is_certain(table):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rankselect as rs
-from rankselect._reading.layout.samples import load_outputs, load_samples
+from rankselect._reading.layout.samples import load_samples
 from tests.core.reading.helpers import labels, notes, values
 
 GRID = pd.DataFrame(
@@ -39,9 +39,8 @@ def test_columns_that_describe_a_numbered_design_are_its_factors():
 
 
 def test_outputs_line_up_around_a_gap():
-    found = load_outputs(GRID.assign(use=GRID["use"].drop(1)))
-    assert list(found) == ["cost", "wait", "use"]
-    assert labels(found["use"])[0] == [0, 2] and labels(found["wait"])[0] == [0, 1, 2]
+    found = load_samples(GRID.assign(use=GRID["use"].drop(1)), value="wait")
+    assert labels(found.of("use"))[0] == [0, 2] and labels(found)[0] == [0, 1, 2]
 
 
 @pytest.mark.parametrize("form", [lambda f: f, lambda f: f.to_dict("list")])
