@@ -84,6 +84,8 @@ def find_separator(text: str, source: str, decimal: str | None) -> tuple[str, li
     lines = _sample(text)
     scores = {separator: _score(lines, separator) for separator in _SEPARATORS}
     best = max(scores, key=lambda separator: scores[separator])
+    if best == SPACE and scores["\t"][0] and scores["\t"][1] == 1 > scores[SPACE][1]:
+        best = "\t"  # only tabs give even rows: the other numbers are in names, as in "product 1"
     if best == SPACE and not scores[best][0]:
         best = ","  # spaces between words are no evidence
     if best in (",", SPACE) and _one_column(lines, best):

@@ -167,6 +167,7 @@ def test_a_sequence_that_is_not_billiard_is_refused():
     [
         "1 0.25\n0 0.75\n",
         "server,product 2,product 1\n2,75,\n1,25,100\n",
+        "server\tproduct 1\tproduct 2\n1\t1\t0.25\n2\t0\t0.75\n",
         "server,product,share\n1,1,1\n1,2,0.25\n2,2,0.75\n",
     ],
 )
