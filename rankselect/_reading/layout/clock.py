@@ -132,8 +132,11 @@ def split_at_restarts(table: Table, column: str, groups: np.ndarray) -> np.ndarr
 
 def only_advances(table: Table, column: str, groups: np.ndarray) -> bool:
     """Whether the clock neither restarts within a group nor shows most of its times twice."""
-    order = groups.argsort(kind="stable")  # where the clock advances, equal times are neighbours
-    twice = np.count_nonzero(np.diff(stamps(table, column)[order]) == 0)
+    times = stamps(table, column)
+    # A clock that rises in every row of a group shows no time twice, and needs no sorting.
+    steps = np.diff(groups)
+    rises = ((steps > 0) | ((steps == 0) & (np.diff(times) > 0))).all()
+    twice = 0 if rises else pd.DataFrame({"group": groups, "time": times}).duplicated().sum()
     return (
         twice < 0.3 * len(groups) and split_at_restarts(table, column, groups).max() == groups.max()
     )
