@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from rankselect.plugin import OUTPUT, write_table
-from rankselect_solvers._commands.options import _together, run
+from rankselect_solvers._commands.options import run, together
 
-makespan_options = _together(
+makespan_options = together(
     [
         click.option(
             "--variance",

@@ -37,12 +37,12 @@ def solve_options(
         confidence_option,
     ]
 
-    return _together(decorators)
+    return together(decorators)
 
 
 def plan_options(columns: str) -> Decorator:
     """Add --plan, --improve and --save-plan, for `run`. `columns` says what a plan lists."""
-    return _together(
+    return together(
         [
             click.option("--plan", metavar="FILE", help=f"Price your own plan: {columns}."),
             click.option(
@@ -53,7 +53,7 @@ def plan_options(columns: str) -> Decorator:
     )
 
 
-def _together(decorators: Sequence[Decorator]) -> Decorator:
+def together(decorators: Sequence[Decorator]) -> Decorator:
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         for decorator in reversed(decorators):
             function = decorator(function)

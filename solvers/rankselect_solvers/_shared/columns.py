@@ -83,3 +83,20 @@ def words(table: rs.Table, column: str, *, distinct: bool = False) -> list[str]:
                 f"{table.place(row)} repeats '{printable(names[code])}'. Give each one row."
             )
     return [names[code] for code in codes]
+
+
+def check_units(table: rs.Table, first: str, second: str) -> None:
+    """Refuse two columns of times that name different units."""
+    units = _unit(table, first), _unit(table, second)
+    if all(units) and units[0] != units[1]:
+        raise rs.InputError(
+            f"In {table.source}, {first!r} is in {units[0]} but {second!r} is in {units[1]}. "
+            "Give all times in one unit."
+        )
+
+
+def _unit(table: rs.Table, column: str) -> str | None:
+    """The unit of time that a column's heading or first cell names."""
+    text = " ".join([column, *table.labels([column])[1][:1]]).lower()
+    found = (u for u, pattern in UNITS.items() if re.search(rf"(?<![a-z])({pattern})\b", text))
+    return next(found, None)

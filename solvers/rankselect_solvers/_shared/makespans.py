@@ -12,7 +12,6 @@ import pandas as pd
 
 import rankselect as rs
 from rankselect.plugin import checks, number, percent
-from rankselect_solvers._shared.methods import GIVEN
 from rankselect_solvers._shared.solution import BaseSolution, chance_saved
 
 if TYPE_CHECKING:
@@ -62,9 +61,9 @@ class MakespanSolution(BaseSolution):
 
     @property
     def _finalists(self) -> dict[str, Any]:
-        named, first = {}, GIVEN if self.method == GIVEN else "chosen"
+        named = {}
         for place, finalist in enumerate(self._search.finalists):
-            marks = [first] * (place == 0) + list(finalist.marks)
+            marks = [self._label] * (place == 0) + list(finalist.marks)
             named[", ".join(marks) or f"runner-up {place}"] = finalist
         return named
 

@@ -11,11 +11,11 @@ from itertools import count
 import numpy as np
 
 from rankselect import Judge
+from rankselect_solvers._shared.lanes import LANES
+from rankselect_solvers._shared.makespans import BEST_DETERMINISTIC
 from rankselect_solvers.flowshop.kernels import Jobs
-from rankselect_solvers.flowshop.lanes import LANES
 from rankselect_solvers.flowshop.mean_search import MeanSearch
 from rankselect_solvers.flowshop.model import Insertions, Model, Simulator, score_insertions
-from rankselect_solvers.flowshop.sim_esp import BEST_DETERMINISTIC
 
 _MEAN_SHARE, _END = 0.06, 0.99  # of the allowance
 _FEWEST_SWEEPS = 25  # the sample stops growing when a sweep takes more than one such share

@@ -10,6 +10,7 @@ import rankselect as rs
 from rankselect.plugin import checks, read_text
 from rankselect_solvers._shared.distributions import distribution
 from rankselect_solvers._shared.modelfile import within_limit
+from rankselect_solvers._shared.operations import SUFFIXES
 from rankselect_solvers.flowshop.layouts import is_layout, read_layout
 from rankselect_solvers.flowshop.model import Model
 from rankselect_solvers.flowshop.sheets import Sheet, read_sheet
@@ -17,7 +18,6 @@ from rankselect_solvers.flowshop.taillard import taillard
 
 MOST_JOBS, MOST_OPERATIONS = 5_000, 200_000
 _LONGEST = 1e12
-_TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl"}
 
 
 def load(
@@ -74,7 +74,7 @@ def _read(
     name, known = fspath(source) if is_path else "the flow shop", None
     if is_path and not Path(name).is_file():
         known = taillard(name)
-    if is_path and not known and Path(name).suffix.lower() not in _TABLES:
+    if is_path and not known and Path(name).suffix.lower() not in SUFFIXES:
         text = read_text(name) if name != "-" else ""
         if is_layout(text):
             name, times, notes = read_layout(text, name, instance, rows)

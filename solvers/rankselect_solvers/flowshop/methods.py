@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import rankselect as rs
+from rankselect_solvers._shared.makespans import objective
 from rankselect_solvers._shared.methods import Entrant, Entrants, Method, Problem
 from rankselect_solvers._shared.plans import Names
 from rankselect_solvers.flowshop.default import default
@@ -46,9 +47,9 @@ def solve(
     problem, given = _problem(model), None if plan is None else read(model, plan)
     options = {"seconds": seconds, "budget": budget, "confidence": confidence, "rng": rng}
     top = 1 if problem.simulator.deterministic else 3
-    objective = _objective(problem, quantile, deadline)
-    found = problem.solve(method, plan=given, top=top, **objective, **options)
-    return Solution(*found, model, quantile, deadline)
+    aim = objective(problem.simulator, quantile, deadline)
+    found = problem.solve(method, plan=given, top=top, **aim, **options)
+    return Solution(*found, quantile, deadline, model)
 
 
 def price(
@@ -73,8 +74,9 @@ def price(
         Replications, of which at most 100,000 are used.
     """
     problem, options = _problem(model), {"budget": budget, "confidence": confidence, "rng": rng}
-    found = problem.price(read(model, design), **_objective(problem, quantile, deadline), **options)
-    return Solution(*found, model, quantile, deadline)
+    aim = objective(problem.simulator, quantile, deadline)
+    found = problem.price(read(model, design), **aim, **options)
+    return Solution(*found, quantile, deadline, model)
 
 
 def tournament(model: Model, methods: Entrants, *, runs: int = 10, **options: Any) -> rs.Comparison:
@@ -84,8 +86,3 @@ def tournament(model: Model, methods: Entrants, *, runs: int = 10, **options: An
 
 def _problem(model: Model) -> Problem:
     return Problem(METHODS, model, Simulator(model), partial(check, Names(model.jobs, "job")))
-
-
-def _objective(problem: Problem, quantile: float | None, deadline: float | None) -> dict[str, Any]:
-    """Fixed times leave nothing to chance: the least makespan is best for every objective."""
-    return {} if problem.simulator.deterministic else {"quantile": quantile, "deadline": deadline}

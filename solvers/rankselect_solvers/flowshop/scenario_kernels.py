@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankselect_solvers._shared.compiled import kernel
-from rankselect_solvers.flowshop.lanes import LANES, later, load, plus, store, zeros
+from rankselect_solvers._shared.lanes import LANES, later, load, plus, store, zeros
 
 Singles = NDArray[np.float32]
 Jobs = NDArray[np.int64]

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from rankselect import Judge
+from rankselect_solvers._shared.makespans import BEST_DETERMINISTIC
 from rankselect_solvers.flowshop.kernels import Jobs, esp_walk, insert_in_turn, scans_per_call
 from rankselect_solvers.flowshop.model import Model
 from rankselect_solvers.flowshop.neh import longest_first
 
-BEST_DETERMINISTIC, BEST_STOCHASTIC = "best deterministic", "best stochastic"
+BEST_STOCHASTIC = "best stochastic"
 _SHORT_SIMULATION = 200
 
 

@@ -2,35 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-import rankselect as rs
-from rankselect.plugin import listing, number, percent, plural, printable
+from rankselect.plugin import listing, number, plural, printable
 from rankselect_solvers._shared.gantt import Bar, draw_gantt
-from rankselect_solvers._shared.solution import BaseSolution, chance_saved
+from rankselect_solvers._shared.makespans import BEST_DETERMINISTIC, MakespanSolution
 from rankselect_solvers.flowshop.kernels import completions
 from rankselect_solvers.flowshop.model import Model, Simulator, makespan
-from rankselect_solvers.flowshop.sim_esp import BEST_DETERMINISTIC
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Solution(BaseSolution):
+class Solution(MakespanSolution):
     """The sequence found, with the attributes of every solver's solution.
 
     Its plots are ``"gantt"`` and, with random times, ``"survival"``.
     """
 
     model: Model
-    _quantile: float | None
-    _deadline: float | None
 
     @property
     def design(self) -> dict[str, Any]:
@@ -44,23 +40,6 @@ class Solution(BaseSolution):
         return makespan(self.model.times, self._search.best)
 
     @property
-    def samples(self) -> pd.DataFrame:
-        """The finalists' fresh makespans, on common scenarios, for `survival` and `compare`."""
-        return pd.concat(
-            [
-                pd.DataFrame(
-                    {
-                        "design": name,
-                        "replication": 1 + np.arange(f.samples.size),
-                        "makespan": f.samples,
-                    }
-                )
-                for name, f in self._finalists.items()
-            ],
-            ignore_index=True,
-        )
-
-    @property
     def warnings(self) -> tuple[str, ...]:
         return (*self.model._notes, *super().warnings)
 
@@ -71,31 +50,6 @@ class Solution(BaseSolution):
         if len(jobs) > 30:
             return f"{self._outcome()}, in the order {order}, … ({len(jobs):,} jobs)"
         return f"{self._outcome()}, in the order {order}"
-
-    def _outcome(self) -> str:
-        estimate = self.estimate
-        if not self._is_random:
-            found = f"The makespan is {number(self.makespan, digits=8)}"
-            if self._deadline is None:
-                return found
-            return f"{found}, {'past' if self.makespan > self._deadline else 'within'} the deadline"
-        if self._deadline is not None:
-            deadline = number(self._deadline, digits=8)
-            return f"The chance of missing the deadline of {deadline} is {self._worded(estimate)}"
-        if self._quantile is not None:
-            return f"{percent(self._quantile)} of makespans are within {estimate}"
-        return f"The expected makespan is {estimate}"
-
-    def _worded(self, estimate: rs.Estimate) -> str:
-        if self._deadline is None or not self._is_random:
-            return str(estimate)
-        return f"{percent(estimate.mean)} ({percent(estimate.low)} to {percent(estimate.high)})"
-
-    def _difference(self, theirs: np.ndarray, ours: np.ndarray) -> rs.Estimate:
-        if self._deadline is None or not self._is_random:
-            return super()._difference(theirs, ours)
-        late = theirs > self._deadline, ours > self._deadline
-        return chance_saved(*late, self._search.confidence)
 
     @property
     def jobs(self) -> pd.DataFrame:
@@ -109,28 +63,14 @@ class Solution(BaseSolution):
     @property
     def table(self) -> pd.DataFrame:
         """The finalists: their makespan at the mean times, and their fresh estimates."""
-        return pd.DataFrame(
-            {
-                "finalist": name,
-                "at mean times": makespan(self.model.times, finalist.design),
-                "estimate": finalist.estimate.mean,
-                "low": finalist.estimate.low,
-                "high": finalist.estimate.high,
-            }
-            for name, finalist in self._finalists.items()
-        )
+        return self._finalists_table()
 
     @property
     def _is_random(self) -> bool:
         return not Simulator(self.model).deterministic
 
-    @property
-    def _finalists(self) -> dict[str, Any]:
-        named = {}
-        for place, finalist in enumerate(self._search.finalists):
-            marks = [self._label] * (place == 0) + list(finalist.marks)
-            named[", ".join(marks) or f"runner-up {place}"] = finalist
-        return named
+    def _at_mean_times(self, design: Any) -> float:
+        return makespan(self.model.times, design)
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         return {"": self.table} if self._is_random else {}
@@ -165,31 +105,22 @@ class Solution(BaseSolution):
         notes.append(f"{printable(model.name, width=120)}: {size}{route}.")
         if len(model.jobs) > 30:
             notes.append(f"Whole order: {', '.join(map(printable, self.design['jobs']))}.")
-        if self._is_random and self._search.objective != "mean":
-            notes.append(f"The estimates are of the {self._search.objective}.")
         if bounds := self._bounds():
             notes.append(
                 f"The least expected makespan is at most about {number(bounds['high'])}, and at "
                 f"least {number(bounds['low'])} if no order does better at the mean times."
             )
-        if not self._is_random:
-            if model.best_known:
-                gap = self.makespan / model.best_known - 1
-                notes.append(f"The best known is {model.best_known:,}: a gap of {gap:.2%}.")
-            notes.append("Times are fixed. To make them random, give a variance (--variance).")
+        if model.best_known and not self._is_random:
+            gap = self.makespan / model.best_known - 1
+            notes.append(f"The best known is {model.best_known:,}: a gap of {gap:.2%}.")
         return [*notes, *super()._notes()]
 
     def _assumptions(self) -> list[str]:
-        spread = f"lognormal, with a variance of {self.model.variance:g} × the mean, and "
-        random = f"Times are {spread if self.model.variance else ''}independent of each other."
         return [
             "Every machine takes the jobs in the same order, and a job can wait between machines.",
-            random if self._is_random else "Times are fixed.",
+            self._about_times(self.model.variance),
             *super()._assumptions(),
         ]
-
-    def _pictures(self) -> Mapping[str, Callable[[Axes], object]]:
-        return {"gantt": self._gantt, **({"survival": self._survival} if self._is_random else {})}
 
     def _gantt(self, ax: Axes) -> None:
         model, order = self.model, self._search.best
@@ -205,8 +136,3 @@ class Solution(BaseSolution):
             for (place, machine), end in np.ndenumerate(ends)
         ]
         draw_gantt(ax, bars, model.machines, "The schedule at the mean times")
-
-    def _survival(self, ax: Axes) -> None:
-        rs.survival(self.samples, design="design", value="makespan", deadline=self._deadline).plot(
-            ax
-        )

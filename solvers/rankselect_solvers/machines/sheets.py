@@ -7,7 +7,7 @@ import numpy as np
 
 import rankselect as rs
 from rankselect.plugin import listing, printable
-from rankselect_solvers._shared.columns import UNITS, amounts, find_columns, words
+from rankselect_solvers._shared.columns import amounts, check_units, find_columns, words
 from rankselect_solvers.machines.kernels import Floats
 
 
@@ -22,7 +22,7 @@ class JobList(NamedTuple):
 
 def read_jobs(table: rs.Table) -> JobList:
     columns = find_columns(table, ("processing", "due"), ("job", "weight", "family"))
-    _check_units(table, columns["processing"], columns["due"])
+    check_units(table, columns["processing"], columns["due"])
     notes = list(table.notes)
     if unused := [column for column in table.columns if column not in columns.values()]:
         notes.append(
@@ -42,22 +42,6 @@ def read_jobs(table: rs.Table) -> JobList:
         families,
         tuple(notes),
     )
-
-
-def _check_units(table: rs.Table, processing: str, due: str) -> None:
-    units = _unit(table, processing), _unit(table, due)
-    if all(units) and units[0] != units[1]:
-        raise rs.InputError(
-            f"In {table.source}, {processing!r} is in {units[0]} but {due!r} is in {units[1]}. "
-            "Give all times in one unit."
-        )
-
-
-def _unit(table: rs.Table, column: str) -> str | None:
-    """The unit of time that a column's heading or first cell names."""
-    text = " ".join([column, *table.labels([column])[1][:1]]).lower()
-    found = (u for u, pattern in UNITS.items() if re.search(rf"(?<![a-z])({pattern})\b", text))
-    return next(found, None)
 
 
 def _due_dates(table: rs.Table, column: str) -> Floats:

@@ -62,6 +62,8 @@ def test_distributions_mix_with_fixed_times_and_rows_give_the_route():
         (HEAD + "A,1,saw,3\nA,2,,2\n", "line 3 needs a name"),
         (HEAD + "A,1,saw,3\nA,2,mill,-2\n", "line 3: time"),
         (HEAD + "A,1,saw,3\nA,2,mill,\n", "line 3 needs a time"),
+        ("job,machine,time (min),release (h)\nA,saw,3,1\n", "in one unit"),
+        ("job,machine,time,release\nA,saw,3,2026-01-05\n", "not a date"),
         ("job,machine,time\nA,saw,3\nA,saw,2\n", "line 3 repeats .* column 'step'"),
         ("job,machine,time,release\nA,saw,3,1\nA,mill,2,4\n", "line 3 releases job 'A' at 4"),
     ],

@@ -7,6 +7,7 @@ import numpy as np
 import rankselect as rs
 from rankselect.plugin import listing, printable
 from rankselect_solvers._shared import operations
+from rankselect_solvers._shared.columns import check_units
 from rankselect_solvers._shared.operations import named
 from rankselect_solvers.jobshop.model import Group, Product
 
@@ -20,6 +21,8 @@ def read_book(table: rs.Table) -> tuple[tuple[Group, ...], tuple[Product, ...], 
     job, machine = _job_and_machine(table)
     step, release = _step_column(table), named(table, _RELEASE)
     times = operations.time_columns(table, (job, machine, step, release))
+    if release and (time := times.get("time")):
+        check_units(table, time, release)
     job_of, jobs = operations.by_number(*operations.labels(table, job))
     machine_of, machines = operations.by_number(*operations.labels(table, machine))
     names = [machines[code] for code in machine_of]
@@ -123,7 +126,10 @@ def _releases(
 ) -> list[float]:
     """A job's release may stand on any of its rows."""
     found: dict[int, float] = {}
-    times = table.numbers(column) if column else np.zeros(0)
+    try:
+        times = table.numbers(column) if column else np.zeros(0)
+    except rs.InputError as error:
+        raise rs.InputError(f"{error} A release is a time from the start, not a date.") from None
     for row in np.flatnonzero(~np.isnan(times)).tolist():
         job, time = int(job_of[row]), float(times[row])
         if time < 0:
