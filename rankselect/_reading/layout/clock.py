@@ -136,7 +136,7 @@ def only_advances(table: Table, column: str, groups: np.ndarray) -> bool:
     # A clock that rises in every row of a group shows no time twice, and needs no sorting.
     steps = np.diff(groups)
     rises = ((steps > 0) | ((steps == 0) & (np.diff(times) > 0))).all()
-    twice = 0 if rises else pd.DataFrame({"group": groups, "time": times}).duplicated().sum()
+    twice = 0 if rises else int(pd.DataFrame({"group": groups, "time": times}).duplicated().sum())
     return (
         twice < 0.3 * len(groups) and split_at_restarts(table, column, groups).max() == groups.max()
     )
