@@ -178,6 +178,7 @@ class Evidence:
             # Pairing cancels a design's long tail as far as it cancels its spread.
             own = np.sqrt(self.shape.variances[which])
             left = np.minimum(spread, own) / np.where(own > 0, own, 1)
+            left = np.maximum(left, 1 - counts / self.shape.counts[which])  # but only where shared
             skews = np.maximum(skews, skew * left)
             # A difference that seldom varies is just what an outlier in one design would break.
             outliers = np.maximum(outliers, outlier * np.where(gaps.lumpy, 1, left))
@@ -186,7 +187,8 @@ class Evidence:
         return {
             "skew": skews / counts,
             "outlier": outliers / (2 * counts),
-            "lumpy": gaps.lumpy * jumps / (2 * counts),
+            # Once an event has been seen, its size is as unsure as its chance: Wilson's full lean.
+            "lumpy": gaps.lumpy * jumps / (np.where(spread > 0, 1, 2) * counts),
             "constant": np.where(moving & (spread == 0) & (counts < PATIENCE), np.inf, 0.0),
         }
 
