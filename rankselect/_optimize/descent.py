@@ -18,8 +18,8 @@ from rankselect._optimize.pace import GROUP, Pace
 from rankselect._optimize.surface import Population, handed_in
 from rankselect._search.judge import Judge
 
-_HANDOVER = 0.22  # of the stages of `surface`
-_ADAPTING = 0.2  # the most by which one step changes the logarithm of the next one's length
+_HANDOVER = 0.17  # of the stages of `surface`
+_ADAPTING = 0.12  # the most by which one step changes the logarithm of the next one's length
 _LEAST_STEPS, _MOST_STEPS = 20, 300
 _DIFFERENCE = 0.1  # in the population's spreads, as is the next
 _FIRST_STEP = 0.25
@@ -42,7 +42,7 @@ def descent(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, A
         path.append(reached)
         if len(path) % (_LEAST_STEPS // 2) == 0:
             yield from coding.designs(_average(coding, path, 0.5))
-    averages = [_average(coding, path, share) for share in (0.75, 0.4, 0.15)]
+    averages = [_average(coding, path, share) for share in (0.85, 0.6, 0.15)]
     yield from handed_in(coding, np.vstack([*averages, point]))
 
 

@@ -22,7 +22,8 @@ from rankselect._optimize.pace import GROUP, Pace
 from rankselect._search.failures import PATIENCE
 from rankselect._search.judge import Judge
 
-FINALISTS = 9
+# These were set by trial. analysis/optimize_quality.py checks them, also on untuned problems.
+_FINALISTS = 9
 _LEFT_TO_RIVALS, _AMPLE = 0.25, 3000  # a share of the allowance, and where it is reached
 _OPENING_FEW, _OPENING_MANY = 0.15, 0.07  # of the allowance, for designs from all over the space
 _WIDE = 0.4  # of the stages, in which the model is tamed
@@ -52,7 +53,7 @@ def surface(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, A
 
 def handed_in(coding: Coding, finalists: Points) -> list[dict[str, Any]]:
     """The best comes last, as `search` expects, and also first, in case time runs out."""
-    designs = coding.designs(finalists[:FINALISTS])
+    designs = coding.designs(finalists[:_FINALISTS])
     return [*designs[:1], *reversed(designs)]
 
 
@@ -136,7 +137,7 @@ class Population:
         near = coding.snapped(np.vstack([optima[0] + k * steps for k in (1, -1, 2, -2, 3, -3)]))
         rest = np.vstack([optima, near[self._is_open(near)]])
         costs = model.costs(model.tightened(np.zeros(1)), rest)[:, 0]
-        count = min(max(self._pace.for_final / _RUNS_OF_A_FINALIST, 4), FINALISTS)
+        count = min(max(self._pace.for_final / _RUNS_OF_A_FINALIST, 4), _FINALISTS)
         field = np.vstack([*first, rest[costs.argsort(kind="stable")]])
         return distinct(coding.points(coding.designs(field)))[: int(count)]  # as they are rounded
 
