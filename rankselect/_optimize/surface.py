@@ -15,7 +15,7 @@ import numpy as np
 
 from rankselect._optimize.basis import FEW
 from rankselect._optimize.coding import Coding, Points
-from rankselect._optimize.model import BEYOND, Model, Runs
+from rankselect._optimize.model import BEYOND, Model, Runs, Versions
 from rankselect._optimize.moves import distinct, grouped, jittered, mutated, scattered
 from rankselect._optimize.optima import optima_of
 from rankselect._optimize.pace import GROUP, Pace
@@ -38,7 +38,8 @@ _LARGEST = 240  # population; beyond it, each design gets more replications
 _ROWS, _LAST_ROWS = 1200, 6000  # that a model is fitted to
 _REACH = 2.5  # spreads from the population's centre, within which the model is trusted
 _LEAST_SPREAD = 1e-4
-_MARGINS = np.array([0, 0.4, 0.9, 1.6, 3])  # inside the limits, in the final's standard errors
+_MARGINS = np.array([0, 0.4, 0.9, 1.8, 4])  # inside the limits, in the final's standard errors
+_NEAR_RUNGS, _WIDER = 3, 2
 
 
 def surface(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]]:
@@ -148,31 +149,34 @@ class Population:
         must have others at hand that are only a little dearer.
         """
         margins = _MARGINS / math.sqrt(self._pace.for_final / 3)
-        return distinct(self._minimised(model, model.tightened(margins), self._runs.points))
+        near = self._minimised(model, model.tightened(margins), self.spread)[:_NEAR_RUNGS]
+        # The safest may lie beyond the population, where a wider model knows better.
+        wide = self._fitted(_WIDER * self.spread)
+        far = self._minimised(wide, wide.tightened(margins), _WIDER * self.spread)[_NEAR_RUNGS:]
+        return distinct(np.vstack([near, far]))
 
     @property
     def _is_wide(self) -> bool:
         return self._stage < _WIDE * self._stages
 
     def _learn(self) -> None:
-        if np.isinf(self._runs.scores).all():
-            return
-        rows = _ROWS if self._stage < self._stages else _LAST_ROWS
-        place = self._centre, self.spread
-        self._model = model = Model(
-            self._coding, self._runs, *place, rows, self._rng, tamed=self._is_wide
-        )
-        self.optima = self._minimised(model, model.drawn(_DRAWS, self._rng), self._members)
+        if np.isfinite(self._runs.scores).any():
+            self._model = model = self._fitted(self.spread)
+            self.optima = self._minimised(model, model.drawn(_DRAWS, self._rng), self.spread)
 
-    def _minimised(self, model: Model, versions: list[np.ndarray], known: Points) -> Points:
+    def _fitted(self, spread: np.ndarray) -> Model:
+        rows, tamed = _ROWS if self._stage < self._stages else _LAST_ROWS, self._is_wide
+        return Model(self._coding, self._runs, self._centre, spread, rows, self._rng, tamed=tamed)
+
+    def _minimised(self, model: Model, versions: Versions, spread: np.ndarray) -> Points:
         coding, runs = self._coding, self._runs
-        pool = distinct(np.vstack([self.optima, known[-_ROWS:]]))
+        pool = distinct(np.vstack([self.optima, self._members]))
         if not len(pool := pool[self._never_failed(pool)]):
             pool = runs.points[runs.order()]
             pool = pool[np.argsort(~self._never_failed(pool), kind="stable")[:GROUP]]
-        reach = np.where(coding.is_choice, np.inf, np.maximum(_REACH * self.spread, coding.steps))
+        reach = np.where(coding.is_choice, np.inf, np.maximum(_REACH * spread, coding.steps))
         box, costs = (self._centre - reach, self._centre + reach), partial(model.costs, versions)
-        return optima_of(coding, costs, self._is_open, pool, box, self.spread, self._rng)
+        return optima_of(coding, costs, self._is_open, pool, box, spread, self._rng)
 
     def _shaken(self, model: Model, size: int, rows: int) -> list[Points]:
         """A new population around the optima, in groups. `rows` is how many runs there will be."""
@@ -183,6 +187,9 @@ class Population:
             least = np.sqrt(_CLEAR / math.sqrt(rows) / clarity).clip(max=_MOST_SHAKE)
         # A limit is on a level, not on a difference, and so needs many scenarios.
         group = _GROUP_UNDER_LIMITS if model.deviations and not self._is_wide else GROUP
+        if model.limits:  # a model is often wrong about where they lie, so its optima are tried
+            pool = distinct(self.optima)[: max(1, size // GROUP)]
+            pool = pool[self._never_failed(pool)]
         for _ in range(8):
             parents = self.optima[rng.integers(len(self.optima), size=2 * size)]
             shakes = np.maximum(self._shakes(len(parents)), least)

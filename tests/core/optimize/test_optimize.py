@@ -317,3 +317,16 @@ def test_the_command_with_a_program_that_fails_for_some_designs(cli_json, tmp_pa
     assert found["best"] == {"n": 3, "rule": "true"}
     assert found["gain"]["mean"] == pytest.approx(8)
     assert "full" in found["failures"][0]["error"]
+
+
+def test_a_corner_that_only_the_model_believes_in_is_tried():
+    """`where` allows one server at full speed alone, which no shaken design lands on."""
+
+    def desk(d, rng):
+        wait = 10 / max(d["n"] * d["speed"] - 3, 0.1) * rng.gamma(9, 1 / 9)
+        return {"cost": d["n"] * (2 + d["speed"] ** 2), "wait": wait}
+
+    space = rs.space(n=range(1, 13), speed=(0.5, 2), where=lambda d: d["n"] * d["speed"] >= 2)
+    options = {"value": "cost", "subject_to": "wait <= 15", "start": {"n": 9, "speed": 1}}
+    for seed in range(4):
+        assert rs.optimize(desk, space, budget=600, rng=seed, **options).estimate.mean < 14
