@@ -37,6 +37,11 @@ def selected_set_size(
 ) -> int:
     """How many of `n` designs, ranked by a crude model, to keep.
 
+    A pilot of m designs can miss things. Unless `noise` is given, the size therefore uses the
+    pilot's noise plus a standard error, or the noise among the best third if that is clearly
+    larger. It also adds about n/m spare places, and as many again for each gross error among the
+    crude favourites.
+
     Parameters
     ----------
     n : int

@@ -1,4 +1,8 @@
-"""The five classes of ordered performance curve (Lau and Ho), and pilot curves."""
+"""The five classes of ordered performance curve (Lau and Ho), and pilot curves.
+
+A pilot belongs to the class with the nearest typical curve. A class's name stands for the hardest
+of its smooth curves: beta and Kumaraswamy, with exponents from 0.1 to 10.
+"""
 
 from functools import cache
 

@@ -12,6 +12,9 @@ design inside the true top and one outside it.
 
 The proof is for jointly normal outputs. If the samples turn out not to be, every design is called
 back and tested again on wider bounds (see `bounds`), which only makes an error less likely.
+
+A design that trails by g costs in proportion to 1/(g + delta)², against about 1/(g × delta) under
+`kn`: hence the saving when means are spread.
 """
 
 import numpy as np

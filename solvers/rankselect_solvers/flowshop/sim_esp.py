@@ -1,4 +1,9 @@
-"""SIM-ESP: Juan, Barrios, Vallada, Riera and Jorba (2014), with the steps of their section 3."""
+"""SIM-ESP: Juan, Barrios, Vallada, Riera and Jorba (2014), with the steps of their section 3.
+
+It runs biased-randomised NEH, local search, enhanced swap and demon acceptance, with 200 runs for
+each deterministic record. As in the authors' code, the local search tries a job in every place;
+their prose tries only those to its left. The core's selection replaces their million final runs.
+"""
 
 import math
 from collections.abc import Iterator

@@ -3,6 +3,9 @@
 The published priorities are means over whichever jobs happened to finish, which is noisy and
 rewards leaving old jobs unfinished. Here every look-ahead ends at the same moment and is charged
 for every job, so candidates differ only by what the decision did.
+
+An unfinished job is taken to need 1.5 times its remaining work. Of jobs at the same step of one
+route, only the most urgent is tried.
 """
 
 from typing import Any

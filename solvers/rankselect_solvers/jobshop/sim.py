@@ -2,6 +2,9 @@
 
 Each waiting job is started in turn, and the base rule runs the shop until the horizon of
 equation 1. The job with the highest mean priority, by equation 2 or 3, is the one to start.
+
+The paper leaves two divisions by zero. A product with no completed job is left out of a priority,
+and 1% of the mean step time (× the largest weight) is added to the denominator.
 """
 
 import numpy as np

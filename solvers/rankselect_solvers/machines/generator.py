@@ -25,6 +25,9 @@ def generate(
 ) -> Model:
     """Make a random model as the paper does.
 
+    Its due dates average four rules of our choice: shortest time, shortest weighted time, first
+    come first served, and earliest due date.
+
     Parameters
     ----------
     jobs, machines : int

@@ -2,6 +2,11 @@
 
 The paper runs each stage to a fixed length. Here they share an allowance: stages 1 and 3 run in
 full where that takes no more than their share, and stage 2 gets all the rest.
+
+Those shares are 15% and 30%. The other departures: a pilot of 30 sizes stage 1's selected set,
+since the paper's 45 could not be checked; stage 2's test is paired, and its keys reflect at their
+ends; stage 3 keeps speeds in their range. On a budget under about 120,000, a plan gets fewer than
+the paper's 100 replications, here and in `pso_sa`.
 """
 
 from collections.abc import Generator, Iterator

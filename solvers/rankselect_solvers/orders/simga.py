@@ -1,4 +1,10 @@
-"""SimGA: Xu, Zhao, Li, Zhou and Liu, section 3. A gene is one product's column of shares."""
+"""SimGA: Xu, Zhao, Li, Zhou and Liu, section 3. A gene is one product's column of shares.
+
+The paper leaves these settings open. There are at least 20 generations, so the population is its
+1,000 a server from about 250,000 replications a server, and smaller below. Fitness is exp(−20 ×
+objective / the generation's best). An evaluation is 2 runs, against 5 for SimGA's rivals, on common
+random numbers. In place of an arrival rate, `generate` takes the load of the lower bound's queue.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""The genetic algorithm of Hordijk, Hordijk and Heidergott, with the steps of their section 3."""
+"""The genetic algorithm of Hordijk, Hordijk and Heidergott, with the steps of their section 3.
+
+It runs 50 generations of 30, each evaluated on 100,000 arrivals, or on fewer if the budget is below
+about 22,000.
+"""
 
 import math
 from collections.abc import Iterator
