@@ -13,7 +13,8 @@ from rankselect._search.failures import PATIENCE
 from rankselect._search.judge import Judge
 
 _FINALISTS = 6
-_PARTS = (0.25, 1.0)  # of what is left: after the first, Ctrl-C has a good answer to return
+# Shares of what is left. The first halves the field, and gives Ctrl-C a good answer to return.
+_PARTS = ((0.25, "equal"), (1.0, "paired"))
 
 
 def race(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]]:
@@ -29,11 +30,11 @@ def race(coding: Coding, start: Points, judge: Judge) -> Iterator[dict[str, Any]
     runs = runs.take(runs.order())
     designs = coding.designs(runs.points[np.isfinite(runs.scores)])
     yield from designs[:1]
-    for part in _PARTS:
+    for part, procedure in _PARTS:
         budget = int(part * pace.left)
         if len(designs) > 1 and budget >= 4 * len(designs):
             seconds = max(0.9 * part * judge.seconds_left, 1e-9) if pace.is_timed else None
-            choice = judge.best(designs, budget, procedure="paired", seconds=seconds)
+            choice = judge.best(designs, budget, procedure=procedure, seconds=seconds)
             ranking = [i for i in choice.ranking if np.isfinite(choice.samples[i]).all()]
             designs = [designs[i] for i in ranking[: max(_FINALISTS, len(designs) // 2)]]
         yield from [*designs[:1], *reversed(designs[:_FINALISTS])]
