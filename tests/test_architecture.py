@@ -107,7 +107,7 @@ def test_formats_know_nothing_of_layout():
     assert [other for others in imports for other in others if ".layout" in other] == []
 
 
-@pytest.mark.parametrize("task", [task for task in TASKS if (CORE / task).exists()])
+@pytest.mark.parametrize("task", TASKS)
 def test_every_task_has_the_same_files(task):
     files = {path.stem for path in (CORE / task).glob("*.py")}
     assert {task[1:], "result", "wording", "pictures"} <= files
