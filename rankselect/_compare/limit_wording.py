@@ -71,6 +71,13 @@ def _limits(found: Limited) -> str:
     return listing([str(limit) for limit in found.feasibility.limits], most=9)
 
 
+def warnings(found: Limited) -> list[str]:
+    limits = found.feasibility
+    pairs = zip(limits.limits, limits.outputs, strict=True)
+    zero = {limit.output: None for limit, data in pairs if not any(map(np.any, data.values))}
+    return [doubts.always_zero(output) for output in zero]
+
+
 def notes(found: Limited, doubt: Doubt | None) -> list[str]:
     limits, name = found.feasibility, called(found.data.names[found.leader])
     leeway = " to within the tolerance; the contenders allow none" * bool(limits.tolerances.any())
@@ -78,8 +85,9 @@ def notes(found: Limited, doubt: Doubt | None) -> list[str]:
         f"low and high bound each mean; gap is how much worse than {name}.",
         f"feasible is yes or no where that is shown for all designs together{leeway}.",
     ]
-    if found.fixed:
-        output = printable(found.data.value_name)
+    pairs = zip(limits.limits, limits.evidence, strict=True)
+    known = [found.data.value_name] * found.fixed + [x.output for x, check in pairs if not check]
+    for output in map(printable, dict.fromkeys(known)):
         lines.append(f"{output} never varied, so it is taken as known from the design.")
     if found.settled or doubt or not found.standing.contender.any():
         return lines

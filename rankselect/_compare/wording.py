@@ -30,6 +30,7 @@ def warnings(found: Findings, doubt: Doubt | None) -> tuple[str, ...]:
     limited = found if isinstance(found, Limited) else None
     if (not found.by_rank or doubt) and not (limited and limited.fixed):
         lines += doubts.never_vary(data.names, data.values, binary=data.binary)
+    lines += limit_wording.warnings(limited) if limited else []
     checks = [found.evidence, *(limited.feasibility.evidence if limited else ())]
     faults = (fault for check in checks if check and (fault := check.fault()))
     fault = next((fault for fault in faults if fault.kind != "identical"), None)

@@ -78,8 +78,10 @@ class Explored:
 
     @cached_property
     def gain_doubt(self) -> Doubt | None:
-        if not (self.gain and self.start) or self.start is self.winner or self.found.is_fixed:
+        if not (self.gain and self.start) or self.start is self.winner:
             return None
+        if self.found.is_fixed:
+            return self.found.doubt
         both = np.array([self.winner.samples, self.start.samples])
         evidence = Evidence.of(list(both), both, binary=False, significant=True)
         return evidence.either_side(1, 0, 0.0, (1 - self.found.confidence) / 2)

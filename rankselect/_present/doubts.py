@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rankselect._present.names import designs
-from rankselect._present.text import percent, plural
+from rankselect._present.text import percent, plural, printable
 
 if TYPE_CHECKING:
     import numpy as np
@@ -85,6 +85,14 @@ def warnings(doubt: Doubt | None, fault: Doubt | None, names: Sequence[str]) -> 
     if fault and fault.kind not in ("identical", doubt and doubt.kind):
         found.append(f"The intervals are too narrow: {reason(fault)}. {remedy(fault)}")
     return found
+
+
+def always_zero(output: str) -> str:
+    """A warning on a limited output."""
+    return (
+        f"{printable(output)} was 0 in every run. Its limit is judged as if it were a chance, "
+        "which does not allow for a rare event of a larger size."
+    )
 
 
 def never_vary(names: Sequence[str], samples: Sequence[np.ndarray], *, binary: bool) -> list[str]:

@@ -23,6 +23,7 @@ from rankselect._search.failures import Failures
 from rankselect._search.identity import key_of
 from rankselect._search.objective import Objective, Values
 from rankselect._search.seen import Seen
+from rankselect._search.swings import Swings
 
 _REMEMBERED = 2000  # designs for each set of scenarios
 _SEARCHING, _CHOOSING = 0, 1  # lanes; each choice takes the next
@@ -105,6 +106,8 @@ class Bench:
         self._draws, self._lane = 0, _CHOOSING
         self._dtype: Any = None
         self.limits, self.failures, self.seen = limits, Failures(), Seen(self.compiled)
+        self.swings = Swings()
+        """Of the objective, named "", and the limited outputs. Kept only under limits."""
         self._direct = self.compiled and engine.bare and not engine.task.needs.forgiving
         self.simulating = False
         """Whether a function or program is being run, which Ctrl-C may safely cut short."""
@@ -179,8 +182,13 @@ class Bench:
         if self.engine.task.needs.forgiving:
             self.failures.note(order, self.engine.task)
         scored = Scored.of(outputs, len(order.spans.designs))
+        if not (self.limits or self.witness):
+            return scored
+        designs = [order.designs.items[i] for i in order.spans.designs.tolist()]
+        if self.limits:
+            limited = {limit.output: scored.named[limit.output] for limit in self.limits}
+            self.swings.note(designs, {"": scored.values, **limited})
         if self.witness:
-            designs = [order.designs.items[i] for i in order.spans.designs.tolist()]
             lane = order.source.streams.key, order.source.common
             self.witness(designs, [(lane, start) for start in order.spans.starts.tolist()], scored)
         return scored

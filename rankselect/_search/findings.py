@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from rankselect._limits import Limit
 from rankselect._running.account import Account
 from rankselect._running.designs import Designs
+from rankselect._search.swings import Swing
 from rankselect._search.verdicts import RARELY, Verdict, overall, verdict_on
 from rankselect._stats.estimate import Estimate
-from rankselect._stats.evidence import Doubt, doubt_of_mean, first_of
+from rankselect._stats.evidence import PATIENCE, Doubt, doubt_of_mean, first_of
 from rankselect._stats.summary import summarize
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ class Findings:
     """Whether the model says that it has no randomness."""
     value: str | None
     limits: tuple[Limit, ...] = ()
+    swings: Mapping[str, Swing] = field(default_factory=dict)
+    """As `Bench.swings` has them."""
     account: Account = Account()  # noqa: RUF009 (a tuple)
 
     @cached_property
@@ -57,6 +60,8 @@ class Findings:
             return self.account.doubt
         plain = self.exact or self.objective != "mean" or self.is_fixed
         own = None if plain else doubt_of_mean(winner.samples, self.confidence)
+        if self.is_taken_as_known and self._may_jump:
+            own = Doubt("lumpy", runs=PATIENCE)
         return first_of(own, *(verdict.doubt for verdict in self.verdicts[0]))
 
     @property
@@ -67,13 +72,25 @@ class Findings:
             map(_varies, limited)
         )
 
+    @property
+    def is_taken_as_known(self) -> bool:
+        """A fixed 0 or 1 is not: it gets the interval of a chance."""
+        return self.is_fixed and not self.finalists[0].estimate.half_width
+
+    @property
+    def _may_jump(self) -> bool:
+        """Whether the search saw the objective vary, and the fresh runs are too few to deny it."""
+        return self.swings[""].is_random and self.finalists[0].samples.size < PATIENCE
+
+    def _verdict(self, finalist: Finalist, limit: Limit, tail: float) -> Verdict:
+        return verdict_on(limit, finalist.outputs[limit.output], tail, self.swings[limit.output])
+
     @cached_property
     def verdicts(self) -> list[list[Verdict]]:
         """On each finalist and limit. A finalist's verdicts hold together."""
         tail = (1 - self.confidence) / max(len(self.limits), 1)
         return [
-            [verdict_on(limit, each.outputs[limit.output], tail) for limit in self.limits]
-            for each in self.finalists
+            [self._verdict(each, limit, tail) for limit in self.limits] for each in self.finalists
         ]
 
     @property
@@ -87,10 +104,8 @@ class Findings:
     @cached_property
     def is_hopeless(self) -> bool:
         """Whether the winner is shown to break a limit, and no finalist seems to meet them."""
-        outputs, tail = self.finalists[0].outputs, min(RARELY, 1 - self.confidence)
-        if all(
-            verdict_on(each, outputs[each.output], tail).feasible != "no" for each in self.limits
-        ):
+        winner, tail = self.finalists[0], min(RARELY, 1 - self.confidence)
+        if all(self._verdict(winner, each, tail).feasible != "no" for each in self.limits):
             return False
         return all(any(verdict.excess > 0 for verdict in own) for own in self.verdicts)
 

@@ -183,6 +183,7 @@ def explore(producer: Producer, bench: Bench, terms: Terms) -> Findings:
         bench.deterministic,
         bench.engine.task.needs.value,
         bench.limits,
+        dict(bench.swings.outputs),
     )
 
 

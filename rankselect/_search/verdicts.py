@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankselect._limits import Limit
+from rankselect._search.swings import Swing
 from rankselect._stats.estimate import Estimate
 from rankselect._stats.evidence import Doubt, Evidence
 
@@ -20,10 +21,17 @@ class Verdict(NamedTuple):
     needs_slack: bool = False
     """Whether a yes rests on the tolerance."""
     doubt: Doubt | None = None
+    may_jump: bool = False
+    """Whether it allows for an event that only the search has seen."""
 
 
-def verdict_on(limit: Limit, values: np.ndarray, tail: float) -> Verdict:
-    """The bounds allow for skew and rare events, so odd data leave it undecided, not wrong."""
+def verdict_on(
+    limit: Limit, values: np.ndarray, tail: float, swing: Swing | None = None
+) -> Verdict:
+    """The bounds allow for skew and rare events, so odd data leave it undecided, not wrong.
+
+    Values that never varied may yet, rarely, go as far as the output's `swing` in the search.
+    """
     if not np.isfinite(values).all():
         return Verdict("undecided", math.inf)
     constant, doubt = values.min() == values.max(), None
@@ -37,9 +45,16 @@ def verdict_on(limit: Limit, values: np.ndarray, tail: float) -> Verdict:
         evidence = Evidence.of([limit.sign * values])
         low = excess - evidence.below(0).reach(tail)[0]
         high, doubt = excess + evidence.above(0).reach(tail)[0], evidence.fault()
+    # A 0 is often an event that has not come, so it needs no other sign of randomness.
+    may_jump = bool(constant and swing and (swing.is_random or values[0] == 0))
+    if swing and may_jump:
+        unseen = Estimate.of_share(0, values.size, confidence=1 - 2 * tail).high
+        ends = sorted(excess + unseen * (limit.excess(end) - excess) for end in swing[:2])
+        low, high = min(low, ends[0]), max(high, ends[1])
     if high <= limit.tolerance:
         return Verdict("yes", excess, bool(high > 0), doubt)
-    return Verdict("no" if low > limit.tolerance else "undecided", excess, doubt=doubt)
+    feasible = "no" if low > limit.tolerance else "undecided"
+    return Verdict(feasible, excess, doubt=doubt, may_jump=may_jump)
 
 
 def overall(verdicts: list[Verdict]) -> str:

@@ -75,6 +75,7 @@ def warnings(found: Findings) -> Iterator[str]:
             f"All {estimate.n:,} fresh replications gave 0. The interval takes the output for a "
             "chance, and does not allow for a rare event of a larger size."
         )
+    yield from dict.fromkeys(_unvaried(found))
     if estimate.n < _FEW and estimate.half_width > 0:
         yield (
             f"The estimate rests on only {estimate.n} replications, so its interval is rough. "
@@ -82,11 +83,27 @@ def warnings(found: Findings) -> Iterator[str]:
         )
 
 
+def _unvaried(found: Findings) -> Iterator[str]:
+    """What was made of limited outputs that did not vary in the winner's fresh runs."""
+    for limit, verdict in zip(found.limits, found.verdicts[0], strict=True):
+        low, high, _ = found.swings[limit.output]
+        if low == high == 0:
+            yield doubts.always_zero(limit.output)
+        elif verdict.feasible == "undecided" and verdict.may_jump:
+            yield (
+                f"{printable(limit.output)} did not vary on fresh streams, but ranged from "
+                f"{number(low)} to {number(high)} in the search, so a rare event may be unseen."
+            )
+
+
 def notes(found: Findings) -> list[str]:
     fresh = plural(found.finalists[0].estimate.n, "fresh replication")
     interval = "estimate" if found.doubt else f"{percent(found.confidence)} interval"
+    output = printable(found.value or "The output")
+    known = f"{output} never varied, so it is taken as known from the design."
     return [
         f"The search took {plural(found.spent, 'replication')} and {found.seconds:.2f} s. The "
         f"{interval} comes from {fresh} that played no part in the choice.",
+        *[known] * (found.is_taken_as_known and not found.doubt),
         *found.account.notes(),
     ]

@@ -138,3 +138,14 @@ def test_a_limit_on_a_factor_does_not_merge_the_designs(examples):
     for outputs in (["nurses", "stay"], ["stay", "nurses"]):
         found = rs.frontier(examples / "staffing.csv", lower=outputs)
         assert set(found.table["design"]) == set(result.table["design"])
+
+
+def test_limited_outputs_that_never_vary_say_how_they_were_taken():
+    rng = np.random.default_rng(1)
+    runs = {
+        name: pd.DataFrame({"cost": rng.normal(size, 1, 20), "lost": 0.0, "beds": 3.0 * size})
+        for name, size in (("a", 1), ("b", 2))
+    }
+    found = rs.compare(runs, value="cost", subject_to=["lost <= 5", "beds <= 4"])
+    assert "lost was 0 in every run" in " ".join(found.warnings)
+    assert "beds never varied, so it is taken as known" in str(found)

@@ -70,3 +70,37 @@ def test_the_final_stages_order_enough_at_once_for_workers(monkeypatch):
     )
     rs.search(lambda judge: [1, 2, 3], lambda x, rng: rng.normal(0, x), budget=200, rng=1)
     assert np.median(sizes) >= 8
+
+
+def test_a_loss_that_the_search_saw_keeps_fresh_zeros_from_showing_a_limit_met():
+    def rare(d, rng):  # the mean loss is 30 or more everywhere
+        return {"cost": d["x"] + rng.normal(), "lost": 1000.0 * (rng.random() < 0.03)}
+
+    ask = {"value": "cost", "subject_to": "lost <= 5", "budget": 400}
+    found = [rs.optimize(rare, rs.space(x=(0, 10)), rng=seed, **ask) for seed in range(10)]
+    assert all(each.feasible != "yes" or "0 in every run" in str(each) for each in found)
+    assert sum("ranged from 0 to 1,000" in str(each) for each in found) >= 3
+
+
+def test_a_limited_output_that_was_always_zero_is_warned_of():
+    def calm(x, rng):
+        return {"cost": x + rng.normal(), "wait": 0.0}
+
+    found = rs.search(lambda judge: [1, 2], calm, budget=500, rng=1, **LIMIT)
+    assert found.feasible == "yes" and "wait was 0 in every run" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize("fine", [0, 5000])
+def test_a_cost_is_known_from_the_design_only_if_the_search_never_saw_it_vary(fine):
+    fines = [fine]
+
+    def fined_once(x, rng):
+        return staffing(x, rng) | {"cost": 100 + x + (fines.pop() if fines else 0)}
+
+    def producer(judge):
+        judge.score([7], 5)
+        yield 7
+
+    found = rs.search(producer, fined_once, budget=100, rng=1, **LIMIT)
+    assert found.estimate.mean == 107 and found.provisional == bool(fine)
+    assert ("cost never varied, so it is taken as known" in str(found)) == (not fine)
