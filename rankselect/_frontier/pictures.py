@@ -87,7 +87,7 @@ def _letter(ax: Axes, found: Findings, front: np.ndarray, across: str, up: str) 
     spots = (ax.transScale + ax.transLimits).transform(np.column_stack([x, y]))
     named: list[int] = []
     for design in front[np.linspace(0, len(front) - 1, _MOST_NAMED).round().astype(int)]:
-        if all(abs(spots[design] - spots[other]).max() > 0.015 for other in named):
+        if all(abs(spots[design] - spots[other]).max() > 0.03 for other in named):
             named.append(design)
     names = labels.distinct((found.names[design] for design in named), width=56)
     away = (-13 if found.signs[across] > 0 else 5, -13 if found.signs[up] > 0 else 5)

@@ -15,6 +15,7 @@ Points = NDArray[np.float64]
 """A row for each design, and a column for each factor that has more than one level."""
 
 _DIGITS = 4  # of a real factor's range: enough for any simulation, and still readable
+_MOST_LEVELS = 10**15  # that a float between 0 and 1 tells apart
 _WIDE = 100  # a positive range of this ratio is searched on a scale of logarithms
 
 
@@ -25,6 +26,12 @@ class Coding:
                 "optimize needs a space, such as rankselect.space(nurses=range(1, 6), "
                 f"speed=(0.5, 2.0)), not {space!r:.60}. For a list of designs, use select."
             )
+        for name, (kind, levels) in space.factors.items():
+            if kind == "whole" and levels[_MOST_LEVELS:]:
+                raise InputError(
+                    f"Factor {name} has over {_MOST_LEVELS:.0e} levels, too many to tell apart. "
+                    "Give its range a step, or give it as (low, high)."
+                )
         self.space = space
         self.free = {name: f for name, f in space.factors.items() if len(f.levels) > 1}
         kinds = np.array([factor.kind for factor in self.free.values()], dtype=str)

@@ -48,7 +48,7 @@ def check_budget(coding: Coding, budget: float) -> None:
     count = _count(coding)
     if budget < (least := 20 + 5 * min(coding.unknowns, count - 1)):
         raise InputError(
-            f"A budget of {budget:,} replications is too small for "
+            f"A budget of {plural(int(budget), 'replication')} is too small for "
             f"{plural(coding.width, 'factor')}. Give at least {least:,}, and better "
             f"{20 * least:,}, or fix some factors."
         )

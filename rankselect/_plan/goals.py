@@ -67,8 +67,8 @@ def _shares(pilot: Pilot, share: float) -> np.ndarray:
     size, errors = abs(pilot.means), pilot.errors
     if (zero := (size <= 1e-9 * errors) & (errors > 0)).any():
         raise InputError(
-            f"The pilot's mean is 0 for {designs(pilot.named(zero))}, so no share of it can be "
-            "reached. Give an absolute half-width instead."
+            f"The pilot's mean is 0 for {designs(pilot.named(zero))} in {pilot.data.value_name!r}, "
+            "so no share of it can be reached. Give an absolute half-width instead."
         )
     return share * size
 

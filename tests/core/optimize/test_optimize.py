@@ -330,3 +330,11 @@ def test_a_corner_that_only_the_model_believes_in_is_tried():
     options = {"value": "cost", "subject_to": "wait <= 15", "start": {"n": 9, "speed": 1}}
     for seed in range(4):
         assert rs.optimize(desk, space, budget=600, rng=seed, **options).estimate.mean < 14
+
+
+def test_a_range_too_fine_for_floats_is_refused_and_the_largest_is_searched_to_its_end():
+    with pytest.raises(rs.InputError, match="Factor x has over 1e"):
+        rs.optimize(bowl, rs.space(x=range(10**20)), budget=100)
+    space = rs.space(x=range(10**15))
+    found = rs.optimize(lambda d, rng: d["x"] / -1e14 + rng.normal(), space, budget=200, rng=1)
+    assert found.best == {"x": 10**15 - 1}

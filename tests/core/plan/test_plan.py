@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.stats.power import TTestIndPower, TTestPower
@@ -166,3 +167,9 @@ def test_one_count_serves_several_outputs(examples, cli_json):
     assert cli_json("plan", data, *words)["additional"] == both.additional
     with pytest.raises(rs.InputError, match="one output"):
         rs.plan(data, outputs=["stay", "use"], delta=1)
+
+
+def test_of_several_outputs_the_one_whose_mean_is_zero_is_named():
+    runs = {"a": pd.DataFrame({"cost": [3.0, 4, 6, 5], "drift": [-2.0, 2, -1, 1]})}
+    with pytest.raises(rs.InputError, match="0 for design a in 'drift'"):
+        rs.plan(runs, outputs=["cost", "drift"], relative=0.1)
