@@ -12,6 +12,7 @@ import numpy as np
 from scipy import stats
 
 import rankselect as rs
+from analysis import warmup_confidence
 from analysis._study import table, verdict
 from analysis.evidence_models import MODELS, pool
 from analysis.select_confidence import PROCEDURES
@@ -194,7 +195,13 @@ def select(trials):
         models_table(f"select by {procedure}", partial(selects, procedure), trials)
 
 
-SECTIONS = {section.__name__: section for section in (compare, plan, survival, estimate, select)}
+def warmup(trials):
+    warmup_confidence.main(["--trials", str(trials)])
+
+
+SECTIONS = {
+    section.__name__: section for section in (compare, plan, survival, estimate, select, warmup)
+}
 
 
 def main():

@@ -1,4 +1,4 @@
-"""Draw ../survival.png, the picture in the README."""
+"""Draw ../survival.png, the picture in survival.md."""
 
 from pathlib import Path
 

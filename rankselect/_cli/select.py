@@ -61,7 +61,7 @@ def select(
         raise InputError("Give the designs either by --designs or by --factor.")
     program, notes = named.run is not None, tuple[str, ...]()
     if designs is None:
-        items: Any = list(space_of(factors, for_program=program))
+        items: Any = space_of(factors, for_program=program)
         texts = [{name: str(level) for name, level in design.items()} for design in items]
     else:
         listed = read_designs(designs, **reading)

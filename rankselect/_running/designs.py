@@ -9,6 +9,7 @@ import numpy as np
 
 from rankselect._errors import InputError
 from rankselect._running.contents import ADDRESS, outline
+from rankselect._running.space import Space
 
 
 class Designs:
@@ -24,6 +25,8 @@ class Designs:
         if isinstance(designs, Set):  # its order changes between runs, and the result with it
             designs = sorted(designs, key=outline)
         self.labels: Sequence[Any] = list(designs)
+        self.fragile = isinstance(designs, Space)
+        """Whether each call gets a copy of a dict: the user has not made it, and may change it."""
         self.named = isinstance(designs, Mapping)
         self.items: Sequence[Any] = list(designs.values()) if self.named else self.labels
         if not self.items:
@@ -34,6 +37,7 @@ class Designs:
         """Of a sequence as it is, which may be an array."""
         designs = cls([None])
         designs.labels = designs.items = items
+        designs.fragile = True
         return designs
 
     def __len__(self) -> int:

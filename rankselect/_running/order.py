@@ -45,7 +45,7 @@ class Order:
         self.missing -= count
 
     def share(self, spans: Spans, **options: Any) -> Share:
-        items = self.designs.items
+        items, options["copied"] = self.designs.items, self.designs.fragile
         if isinstance(items, np.ndarray):  # a compiled model may need its designs as an array
             return Share(self.source, spans, items[spans.designs], **options)
         return Share(self.source, spans, [items[i] for i in spans.designs.tolist()], **options)

@@ -30,6 +30,8 @@ class Share(NamedTuple):
     spans: Spans
     designs: Sequence[Any]
     watched: bool = False
+    copied: bool = False
+    """Whether a design that is a dict is copied for each call."""
     seconds: float = math.inf
     """After so long, no further span is begun."""
 
@@ -88,7 +90,12 @@ class Task:
                 for design, (index, start, count, _) in zip(
                     share.designs, share.spans.rows(), strict=True
                 ):
-                    run(share.source, design, index, start, count, done, record)
+                    if share.copied and type(design) is dict:
+                        size = count if self.whole else 1
+                        for first in range(start, start + count, size):
+                            run(share.source, design.copy(), index, first, size, done, record)
+                    else:
+                        run(share.source, design, index, start, count, done, record)
                     if timed:
                         times.append(time.perf_counter() - began)
                         if times[-1] > share.seconds:

@@ -181,7 +181,7 @@ class Contest:
         if goal.top == samples.size:
             return Outcome(smallest(samples.means, goal.top))
         outcome = yield from PROCEDURES[self._procedure].run(samples, goal)
-        if outcome.proved and self._procedure != "racing":
+        if outcome.proved and not outcome.wary and self._procedure != "racing":
             return (yield from second_look(samples, goal, outcome))
         return outcome
 

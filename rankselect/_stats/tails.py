@@ -74,7 +74,7 @@ def outlier_sizes(shape: Shape) -> np.ndarray:
     if not len(found):
         return np.zeros(len(n))
     sizes = np.full(len(n), above[found].max())
-    spread = ~shape.lumpy
+    spread = ~shape.lumpy & (shape.variances > 0)
     sizes[spread] = np.minimum(sizes[spread], scores[found].max() * shape.variances[spread] ** 0.5)
     return np.where(2 * above < sizes, sizes, 0.0)
 

@@ -13,11 +13,15 @@ import numpy as np
 from rankselect._select.procedures import rare
 from rankselect._select.procedures.base import Draw, Goal, Outcome, Procedure, Steps, smallest
 from rankselect._select.procedures.kn import allowance, h_squared
+from rankselect._select.procedures.racing import race_on
 from rankselect._select.samples import Samples
 
 
 def knockout(samples: Samples, goal: Goal) -> Steps:
     yield from rare.settle_first_stage(samples, goal)
+    if goal.crn and _move_together(samples):
+        # Later rounds give up the pairing, without which a rare break could not be waited for.
+        return (yield from race_on(samples, goal, smallest(samples.means), wary=True))
     alive, first = np.arange(samples.size), int(samples.counts[0])
     rounds = math.ceil(math.log2(samples.size))
     for number in range(1, rounds + 1):
@@ -36,6 +40,19 @@ def knockout(samples: Samples, goal: Goal) -> Steps:
         if len(unbeaten) > half:
             break
     return Outcome(alive[smallest(samples.means[alive])], proved=len(alive) == 1)
+
+
+def _move_together(samples: Samples) -> bool:
+    """Whether two designs that vary have differed by the same amount in every replication."""
+    varying, count = np.flatnonzero(samples.lows < samples.highs), int(samples.counts[0])
+    if samples.binary or len(varying) < 2:
+        return False
+    # Equal steps give equal weighted sums, which sorting finds without trying every pair.
+    steps = np.diff(samples.latest(varying, count))
+    sums = steps @ np.sqrt(np.arange(count - 1) + np.pi) / count**1.5
+    order, rounding = sums.argsort(), samples.rounding(varying).max()
+    near = np.flatnonzero(np.diff(sums[order]) <= rounding)
+    return bool((np.abs(steps[order[near]] - steps[order[near + 1]]) <= rounding).all(axis=1).any())
 
 
 def _matches(

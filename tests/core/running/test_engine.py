@@ -108,6 +108,15 @@ def test_every_output_is_kept_with_its_interval():
     assert found.outputs.set_index("output").loc["wait", "mean"] == found.best
 
 
+def test_a_simulator_may_change_the_dict_that_a_space_gives_it():
+    def simulate(design, rng):
+        x = design.pop("x")
+        return rng.normal((x - 3) ** 2, 1 + x / 9)
+
+    assert rs.select(simulate, rs.space(x=range(6)), delta=0.5, rng=0).best == {"x": 3}
+    assert abs(rs.optimize(simulate, rs.space(x=(0.0, 10.0)), budget=300, rng=0).best["x"] - 3) < 1
+
+
 def test_a_seeded_model_gets_the_seeds_of_a_study():
     given = []
     rs.select(

@@ -19,8 +19,10 @@ def stock_outs(design, rng, n):
 @pytest.mark.parametrize("procedure", GUARANTEED)
 def test_a_difference_that_is_constant_until_a_rare_event_is_sampled_on(procedure):
     options = {"delta": 1, "procedure": procedure}
-    chosen = [rs.select(stock_outs, ["lean", "ample"], rng=s, **options).best for s in range(15)]
-    assert holds(chosen.count("ample"), 15, 0.95)
+    chosen = [
+        rs.select(stock_outs, ["lean", "ample", "spare"], rng=s, **options).best for s in range(15)
+    ]
+    assert holds(15 - chosen.count("lean"), 15, 0.95)
 
 
 def test_on_a_budget_it_is_provisional_and_claims_nothing():
