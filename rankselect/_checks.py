@@ -24,6 +24,8 @@ def positive(value: Any, name: str, *, or_zero: bool = False) -> float:
 
 
 def whole(value: Any, name: str, *, least: int = 1) -> int:
+    if type(value) is int and least <= value < 2**62:  # a search asks this for every question
+        return value
     number = finite(value, name)
     if not number.is_integer() or number < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value}.")

@@ -23,23 +23,31 @@ class Watch:
         """
         moved = [(old, new) for old, new in zip(self._before, _states(), strict=True) if old != new]
         alone = threading.current_thread() is threading.main_thread()
-        return any(not alone or _follows(old, new) for old, new in moved)
+        return any(not alone or _follows(old[0], new[0]) for old, new in moved)
 
 
-def _states() -> list[tuple[int, ...]]:
-    """Both global generators' words and position; empty if numpy's is of another kind."""
+def _states() -> list[tuple[Any, int]]:
+    """Both global generators' words and position; none if numpy's is of another kind."""
+    words = random.getstate()[1]
     state: Any = np.random.get_state(legacy=False)["state"]
-    return [random.getstate()[1], (*state["key"].tolist(), state["pos"]) if "pos" in state else ()]
+    own = (state["key"].tobytes(), state["pos"]) if "pos" in state else ((), 0)
+    return [(words[:-1], words[-1]), own]
 
 
-def _follows(old: tuple[int, ...], new: tuple[int, ...]) -> bool:
-    """Whether drawing alone leads from one state to the other."""
-    if old[:-1] == new[:-1]:
+def _words(words: tuple[int, ...] | bytes) -> np.ndarray:
+    return (
+        np.frombuffer(words, np.uint32) if isinstance(words, bytes) else np.array(words, np.uint32)
+    )
+
+
+def _follows(old: Any, new: Any) -> bool:
+    """Whether drawing alone leads from one state's words to the other's."""
+    if old == new:
         return True
     twister = np.random.MT19937()
-    state: Any = {"key": np.array(old[:-1], dtype=np.uint32), "pos": _WORDS}
+    state: Any = {"key": _words(old), "pos": _WORDS}
     twister.state = {"bit_generator": "MT19937", "state": state}
-    state = {"key": np.array(new[:-1], dtype=np.uint32), "pos": 0}
+    state = {"key": _words(new), "pos": 0}
     later = twister.random_raw(_WORDS * _MOST_BLOCKS).reshape(-1, _WORDS)
     twister.state = {"bit_generator": "MT19937", "state": state}
     return bool((later[:, :4] == twister.random_raw(4)).all(axis=1).any())

@@ -73,8 +73,11 @@ class Dispatcher:
             failure = self._collect(queue)
         return failure
 
-    def finish(self) -> None:
-        """Wait for the work in hand, so that it is kept and the executor is left idle."""
+    def finish(self, *, keeping: bool) -> None:
+        """Wait for the work in hand, so that the executor is left idle, and for `keeping` it."""
+        if self._workers.afar and not keeping:
+            self.abandon()
+            self._running.clear()
         queue = Queue(Spans.none(), self._timing, whole=True)
         for future in [future for future in self._running if self._unwanted(future)]:
             self.unused -= int(self._running.pop(future).share.spans.counts.sum())
@@ -91,7 +94,11 @@ class Dispatcher:
         return self._result(submit(share), job) or self._result(submit(share, with_task=True), job)
 
     def _unwanted(self, future: Future[Any]) -> bool:
-        return not self._running[future].wanted and not self._workers.local and future.cancel()
+        """Whether it was run ahead, and could be cancelled before it began."""
+        workers = self._workers
+        return (
+            not (self._running[future].wanted or workers.local or workers.afar) and future.cancel()
+        )
 
     def _adopt(self, order: Order, queue: Queue) -> Failure | None:
         """Queue the order, but for the calls that have been run ahead."""
@@ -116,10 +123,16 @@ class Dispatcher:
         spans = order.pending()
         return bool(self._timing.each(spans.designs) @ spans.counts < _SHORTEST)
 
+    @property
+    def _room(self) -> int:
+        """On a cluster, some tasks are always on their way."""
+        count = self._workers.count
+        return count + -(-count // 4) * self._workers.afar
+
     def _hand_out(self, order: Order, queue: Queue) -> None:
         workers, mean = self._workers, self._timing.mean
         # A second share waits at each worker, unless shares are too long to need it.
-        room = workers.count * (2 if mean < _SHORTEST_AFAR else 1)
+        room = max(self._room, workers.count * 2 * (mean < _SHORTEST_AFAR))
         while queue.left and len(self._running) < room:
             # Shares shrink as the order runs out, so that the workers finish together.
             least = _SHORTEST if workers.local else _SHORTEST_AFAR
@@ -129,7 +142,7 @@ class Dispatcher:
             self._submit(_Job(order, order.share(spans, watched=watched, seconds=_LONGEST)))
 
     def _run_ahead(self, order: Order, upcoming: Iterator[Call]) -> None:
-        while len(self._running) < self._workers.count and self.unused < _MOST_AHEAD * self._asked:
+        while len(self._running) < self._room and self.unused < _MOST_AHEAD * self._asked:
             call = next(upcoming, None)
             if call is None or self.unused + call[2] > self.spare:
                 return

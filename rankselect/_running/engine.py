@@ -74,7 +74,7 @@ class Engine:
     def account(self) -> Account:
         """What there is to say of the run, once the work in hand has come in."""
         if self._dispatcher:
-            self._dispatcher.finish()
+            self._dispatcher.finish(keeping=bool(self.journal))
         reused = self.journal.reused if self.journal else 0
         return self.audit.concluded(Account(reused, self.unused))
 
@@ -106,7 +106,7 @@ class Engine:
             failure = dispatcher.run(order, iter(upcoming)) if dispatcher else self._run_here(order)
             if failure:
                 if dispatcher and journal:  # the work in hand is worth keeping
-                    dispatcher.finish()
+                    dispatcher.finish(keeping=True)
                 raise explain(failure, order, self.task)
         self._order, self._filled = None, self._filled + order.size
         return order.outputs

@@ -53,7 +53,7 @@ class Report:
 
     outputs: Outputs
     drew: bool
-    """Whether the last call used its stream."""
+    """Whether the last call of this share, or of an earlier one, used its stream."""
     failure: Failure | None = None
     draws_global: bool | None = None
     """None unless the share was watched."""
@@ -69,6 +69,7 @@ class Task:
         self.simulate, self.needs, self.form = simulate, needs, form_of(simulate)
         self.whole = self.form in ("batched", "scenarios")
         """Whether a span is one call, and cannot be split."""
+        self._drew = self.form not in ("plain", "batched")
         self._bare = needs.value is None and not needs.limited
         self._drawn: tuple[Any, Any] = None, None
 
@@ -103,7 +104,7 @@ class Task:
         except _SimulatorFailed as failed:
             failure = failed.described(hint_seed=self.form == "plain")
         outputs = Outputs.of_batches(done) if self.whole else Outputs.of_rows(done)
-        drew = self.form not in ("plain", "batched") or share.source.streams.used()
+        drew = self._drew = self._drew or share.source.streams.used()
         return Report(
             outputs, drew, failure, watch.draws_global() if watch else None, times, forgiven
         )

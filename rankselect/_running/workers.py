@@ -38,6 +38,9 @@ class _Parcel:
 class Workers:
     """An executor. A report of None means that the worker lacks the task: submit it `with_task`."""
 
+    afar = False
+    """Whether tasks take long to reach a worker, and seem cancelled even when under way."""
+
     def __init__(
         self, executor: Executor, count: int, parcel: _Parcel, *, local: bool = False
     ) -> None:
@@ -61,6 +64,8 @@ class Workers:
 
 class _Cluster(Workers):
     """A Dask cluster, whose size may change at any time."""
+
+    afar = True
 
     def __init__(self, executor: Executor, client: Any, count: int, parcel: _Parcel) -> None:
         super().__init__(executor, count, parcel)

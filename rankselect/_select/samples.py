@@ -141,19 +141,16 @@ class Samples:
             return self.differences(np.arange(self.size), design).means
         return self.means - self.means[design]
 
-    def differences(self, rivals: np.ndarray, design: int) -> Differences:
-        """What every look needs of `gap_shape`, in a third of the time."""
-        counts, rounding = (
-            np.minimum(self.counts[rivals], self.counts[design]),
-            self.rounding(design),
-        )
+    def differences(self, rivals: np.ndarray, design: int, *, lumps: bool = True) -> Differences:
+        """What every look needs of `gap_shape`, in a third of the time. `lumps` are optional."""
+        counts = np.minimum(self.counts[rivals], self.counts[design])
         (means, squares), lumpy = np.empty((2, len(rivals))), np.empty(len(rivals), dtype=bool)
         for part in _parts(counts):
             own = counts[part]
             firsts = own.cumsum() - own
             gaps = self._gaps(rivals[part], own, firsts, design)
             means[part] = np.add.reduceat(gaps, firsts) / own
-            lumpy[part] = is_lumpy(gaps, own, firsts, rounding)
+            lumpy[part] = lumps and is_lumpy(gaps, own, firsts, self.rounding(design))
             gaps -= means[part].repeat(own)
             squares[part] = np.add.reduceat(np.square(gaps, out=gaps), firsts)
         return Differences(counts, means, squares / (counts - 1), lumpy)

@@ -6,7 +6,7 @@ from typing import Any
 
 from rankselect._present.text import plural
 from rankselect._running.engine import Engine, streams_for
-from rankselect._running.simulator import check_function
+from rankselect._running.simulator import check_function, form_of
 from rankselect._running.streams import Streams
 from rankselect._select.contest import Contest, needs_of
 from rankselect._select.result import Selection, selection_of
@@ -87,7 +87,8 @@ def select(
     >>> select(lambda mean, rng: rng.normal(mean), [3.0, 1.0, 2.0], delta=0.5, rng=1).best
     1.0
     """
-    check_function(simulate)
+    if form_of(simulate) == "scenarios":  # the engine checks all others
+        check_function(simulate)
     running: Any = {
         "workers": workers,
         "executor": executor,

@@ -49,7 +49,8 @@ class Grid:
 
     def around(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each count, the last edge up to it and the first edge beyond it."""
-        while self.edges[-1] <= counts.max():
+        most = counts.max()
+        while self.edges[-1] <= most:
             self.edges = np.append(self.edges, self.edges[-1] + self._goal.step(self.edges[-1]))
         beyond = self.edges.searchsorted(counts, side="right")
         return self.edges[beyond - 1], self.edges[beyond]

@@ -18,7 +18,7 @@ _UNREACHABLE = 1e30  # finite, so that it gives 0 with a variance of 0
 
 
 def critical_values(counts: np.ndarray, alpha: float) -> np.ndarray | float:
-    if counts.min() == counts.max():
+    if not np.count_nonzero(counts - counts[0]):
         return critical_value(int(counts[0]), alpha)
     distinct, which = np.unique(counts, return_inverse=True)
     return np.array([critical_value(count, alpha) for count in distinct.tolist()])[which]

@@ -36,7 +36,7 @@ class Bounds:
 
     def lowest_gaps(self, rivals: np.ndarray, leader: int, above: float = -np.inf) -> np.ndarray:
         """How low each rival's mean less the leader's can be. Only bounds `above` are exact."""
-        counts, means, variances, _ = self._samples.differences(rivals, leader)
+        counts, means, variances, _ = self._samples.differences(rivals, leader, lumps=False)
         lowest = means - critical_values(counts, self._alpha) * np.sqrt(variances / counts)
         if (near := lowest > above).any():
             lowest[near] = self._leaning_gaps(rivals[near], leader)
