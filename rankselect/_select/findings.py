@@ -154,10 +154,17 @@ class Findings:
         return doubts.of_choice(self.samples, self.goal, self.outcome, paired=self.paired)
 
     @cached_property
+    def summary(self) -> Summary:
+        """Of the output selected on, without a copy of all its values."""
+        blocks, confidence = self.samples.blocks(), self.goal.confidence
+        parts = [summarize(self.sign * values, counts, confidence) for values, counts in blocks]
+        return Summary(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         import pandas as pd
 
-        own = summarize(self.values(), self.samples.counts, self.goal.confidence)
+        own = self.summary
         columns: dict[str, Any] = {"design": np.array(self.designs.names, dtype=object)}
         numbers: dict[str, Any] = {**own._asdict(), "difference": self.sign * self.gaps + 0.0}
         if limited := self.goal.limited:
@@ -174,6 +181,8 @@ class Findings:
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
+        if not self.rounds:
+            return {"value": self.summary}
         counts, confidence = self.samples.counts, self.goal.confidence
         return {name: summarize(own, counts, confidence) for name, own in self.columns.items()}
 
@@ -202,7 +211,7 @@ class Findings:
             self.order,
             chosen=self.best is not None,
             clear=self.goal.top == 1 and self.outcome.proved,
-            value=self.value_name if self.value_name in self.columns else "value",
+            value=self.value_name if self.value_name in self.summaries else "value",
             sign=self.sign,
             confidence=self.goal.confidence,
             provisional=self.doubt is not None,

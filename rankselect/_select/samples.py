@@ -106,10 +106,13 @@ class Samples:
         ends = self._homes[designs] + self.counts[designs]
         return self._pool[ends[:, None] + np.arange(-count, 0)]
 
+    def blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """All values, design after design, with their counts: some designs at a time."""
+        for part in _parts(self.counts):
+            yield self._pool[ranges(self._homes[part], self.counts[part])], self.counts[part]
+
     def joined(self) -> np.ndarray:
-        """All values, design after design."""
-        parts = _parts(self.counts)
-        return np.concatenate([self._pool[ranges(self._homes[p], self.counts[p])] for p in parts])
+        return np.concatenate([values for values, _ in self.blocks()])
 
     def replications(self) -> np.ndarray:
         """The replication number of each of the `joined` values."""
