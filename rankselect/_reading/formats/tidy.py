@@ -248,12 +248,17 @@ def _is_remark(body: Body, row: int) -> bool:
 
 def _unlabelled_summaries(body: Body) -> np.ndarray | None:
     """A last row, or few, of which the first is each column's mean or sum."""
-    columns = [column for column in body.live if column.is_numeric][:20]
-    for row in range(len(body) - 1, max(2, len(body) - 7), -1):
-        for statistic in (np.nanmean, np.nansum):
+    first = max(3, len(body) - 6)
+    columns = [column.numbers for column in [c for c in body.live if c.is_numeric][:20]]
+    # The long part of a column is summed once, not again for each row that may be a summary.
+    heads = [_sum_and_count(numbers[:first]) for numbers in columns]
+    for row in range(len(body) - 1, first - 1, -1):
+        for mean in (True, False):
             chance = 1.0
-            for column in columns:
-                chance *= _chance_of_match(column, row, statistic)
+            for numbers, head in zip(columns, heads, strict=True):
+                total, count = head + _sum_and_count(numbers[first:row])
+                if count and np.isfinite(total):
+                    chance *= _chance_of_match(numbers, row, total / count if mean else total)
                 if chance > 1:
                     break
             if chance < 1e-4:
@@ -261,13 +266,18 @@ def _unlabelled_summaries(body: Body) -> np.ndarray | None:
     return None
 
 
-def _chance_of_match(column: Column, row: int, statistic: Callable[..., float]) -> float:
+def _sum_and_count(numbers: np.ndarray) -> np.ndarray:
+    known = ~np.isnan(numbers)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.array([numbers.sum(where=known), np.count_nonzero(known)])
+
+
+def _chance_of_match(numbers: np.ndarray, row: int, statistic: float) -> float:
     """Roughly how often a replication would be this near the statistic; infinite if it is not."""
-    numbers = column.numbers
     above, cell = numbers[:row], float(numbers[row])
-    if not np.isfinite(cell) or not np.isfinite(above).any() or np.isinf(above).any():
+    if not np.isfinite(cell):
         return 1.0
-    if not _is_near(statistic(above), cell):
+    if not _is_near(statistic, cell):
         return np.inf
     spread = float(np.nanstd(above))
     if spread == 0 or (above == cell).any():  # a value that recurs is no coincidence
