@@ -42,12 +42,7 @@ def executor_of(kind, workers):
         return
     from distributed import Client, LocalCluster
 
-    local = {
-        "processes": True,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "silence_logs": "error",
-    }
+    local = {"processes": True, "host": "127.0.0.1", "dashboard_address": None}
     with (
         LocalCluster(n_workers=2, threads_per_worker=workers // 2, **local) as cluster,
         Client(cluster) as client,

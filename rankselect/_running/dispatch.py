@@ -73,11 +73,8 @@ class Dispatcher:
             failure = self._collect(queue)
         return failure
 
-    def finish(self, *, keeping: bool) -> None:
-        """Wait for the work in hand, so that the executor is left idle, and for `keeping` it."""
-        if self._workers.afar and not keeping:
-            self.abandon()
-            self._running.clear()
+    def finish(self) -> None:
+        """Wait for the work in hand, so that it is kept and the executor is left idle."""
         queue = Queue(Spans.none(), self._timing, whole=True)
         for future in [future for future in self._running if self._unwanted(future)]:
             self.unused -= int(self._running.pop(future).share.spans.counts.sum())

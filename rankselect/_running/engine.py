@@ -74,7 +74,7 @@ class Engine:
     def account(self) -> Account:
         """What there is to say of the run, once the work in hand has come in."""
         if self._dispatcher:
-            self._dispatcher.finish(keeping=bool(self.journal))
+            self._dispatcher.finish()
         reused = self.journal.reused if self.journal else 0
         return self.audit.concluded(Account(reused, self.unused))
 
@@ -106,7 +106,7 @@ class Engine:
             failure = dispatcher.run(order, iter(upcoming)) if dispatcher else self._run_here(order)
             if failure:
                 if dispatcher and journal:  # the work in hand is worth keeping
-                    dispatcher.finish(keeping=True)
+                    dispatcher.finish()
                 raise explain(failure, order, self.task)
         self._order, self._filled = None, self._filled + order.size
         return order.outputs
@@ -121,8 +121,11 @@ class Engine:
 
     def _run_here(self, order: Order) -> Failure | None:
         record = partial(self._record, order) if self.journal else None
-        pending, whole = order.pending(), self.task.whole
-        for spans, watched in pending.pieces(_MOST_AT_ONCE, whole=whole, lone=self.audit.unwatched):
+        pending, lone = order.pending(), self.audit.unwatched
+        pieces: Iterable[tuple[Spans, bool]] = [(pending, False)]
+        if lone or order.missing > _MOST_AT_ONCE:
+            pieces = pending.pieces(_MOST_AT_ONCE, whole=self.task.whole, lone=lone)
+        for spans, watched in pieces:
             report = self.task.run(order.share(spans, watched=watched), record, self._done)
             self._done = []
             order.forgive(report.forgiven)

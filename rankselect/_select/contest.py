@@ -85,11 +85,13 @@ class Contest:
 
     @property
     def looks_frozen(self) -> bool:
-        """Whether nothing has varied, and yet a value has all the digits of a random draw.
+        """Whether the first stage is flat, and yet a value has all the digits of a random draw.
 
         That is a model with a fixed seed, on which more runs are wasted. Round values may be
         waiting for a rare event.
         """
+        if self.samples.spent > self.goal.first_stage * self.samples.size:
+            return False
         every = [self.samples, *(self.goal.limited.samples if self.goal.limited else ())]
         if any((each.lows < each.highs).any() for each in every):
             return False
