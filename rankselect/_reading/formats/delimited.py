@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -98,7 +98,7 @@ def _parse(
                 header=None,
                 names=range(width + 1),  # a spare column shows a row that is too long
                 index_col=False,
-                dtype=dict.fromkeys(range(width + 1), "category")
+                dtype=dict.fromkeys(range(width + 1), _text_type())
                 | dict.fromkeys(floats, "float64"),
                 decimal=mark,
                 float_precision="round_trip",
@@ -111,7 +111,15 @@ def _parse(
         return None
 
 
+@cache
+def _text_type() -> str:
+    """Categories take the least memory, but from pandas 3.1 on they turn 007 into 7."""
+    probe = pd.read_csv(io.StringIO("007"), header=None, dtype="category")
+    return "category" if probe.iloc[0, 0] == "007" else "object"
+
+
 def _column(series: pd.Series, mark: str | None) -> Column:
     if series.dtype == float:
         return Column(series.to_numpy(), mark=mark)
-    return Column.of_codes(series.cat.codes.to_numpy(), series.cat.categories.tolist())
+    coded = series.astype("category").cat
+    return Column.of_codes(coded.codes.to_numpy(), coded.categories.tolist())
