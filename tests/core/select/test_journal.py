@@ -257,7 +257,8 @@ class Config:
 def test_designs_that_differ_only_deep_inside_keep_their_own_numbers(path, make):
     def best(means):
         designs = list(map(make, means))
-        return rs.select(lambda d, rng: rng.normal(d(), d()), designs, budget=60, journal=path)
+        options = {"budget": 60, "procedure": "equal", "rng": 0, "journal": path}
+        return rs.select(lambda d, rng: rng.normal(d(), d()), designs, **options)
 
     first, second = best([5, 1, 9]), best([5, 9, 1])
     assert (first.best(), second.best(), second.reused) == (1, 1, 60)

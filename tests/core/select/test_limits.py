@@ -95,7 +95,9 @@ def test_a_limit_that_a_rare_event_breaks_is_not_taken_as_met():
 
 
 def test_the_first_sentence_has_the_tolerance_and_what_is_taken_as_fixed():
-    answer = rs.select(clinic, STAFFINGS, value="cost", subject_to="stay <= 95", delta=1).answer
+    answer = rs.select(
+        clinic, STAFFINGS, value="cost", subject_to="stay <= 95", delta=1, rng=0
+    ).answer
     assert "by cost (taken as fixed) with stay <= 95 ± 1.9" in answer
 
 
