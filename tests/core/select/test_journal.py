@@ -39,9 +39,10 @@ def path(tmp_path):
 
 
 @pytest.mark.parametrize("procedure", ["auto", "racing", "knockout"])
-@pytest.mark.parametrize(("mark", "at"), [(lambda simulate: simulate, 34), (rs.batched, 5)])
+@pytest.mark.parametrize(("mark", "at"), [(lambda simulate: simulate, 24), (rs.batched, 3)])
 @pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
 def test_resumes_without_a_seed_and_repeats_nothing(path, procedure, mark, at, error):
+    """The fault comes in the first stage, since with luck a race ends there."""
     simulate, goal = mark(Flaky(error, at)), goal_for(procedure)
     with pytest.raises((KeyboardInterrupt, rs.SimulationError)):
         rs.select(simulate, MEANS, journal=path, **goal)
