@@ -41,7 +41,7 @@ class Audit:
         self, task: Task, journal: Journal | None, replay: Callable[[Order, Call], Report]
     ) -> None:
         self._task, self._journal, self._replay = task, journal, replay
-        self.unwatched = task.form in ("plain", "batched", "seeded")
+        self.unwatched = task.watchable
         self._drew = self._varied = False
         self._checked: set[str] = set()
         self._firsts: dict[str, float] = {}

@@ -46,14 +46,15 @@ class Dispatcher:
         self._designs: Designs | None = None
         self._running: dict[Future[Any], _Job] = {}
         self._ahead: dict[Call, _Job] = {}
-        self._asked, self._watched = 0, task.form not in ("plain", "batched", "seeded")
-        self.spare: float = 0
-        """The most that may be run ahead: what a budget has left once the order is filled."""
+        self._asked, self._watched = 0, not task.watchable
         self.unused = 0
         """Replications that were run ahead, and that no order has wanted."""
 
-    def run(self, order: Order, upcoming: Iterator[Call]) -> Failure | None:
-        """Fill the order, or stop at a failure. `upcoming` has the likely next calls, in order."""
+    def run(self, order: Order, upcoming: Iterator[Call], spare: float) -> Failure | None:
+        """Fill the order, or stop at a failure.
+
+        `upcoming` has the likely next calls, in order. At most `spare` replications are run ahead.
+        """
         if order.designs is not self._designs:
             self._designs = order.designs
             self._timing.restart(len(order.designs))
@@ -69,7 +70,7 @@ class Dispatcher:
                 failure = self._land(_Job(order, share), self._task.run(share), queue)
                 continue
             self._hand_out(order, queue)
-            self._run_ahead(order, upcoming)
+            self._run_ahead(order, upcoming, spare)
             failure = self._collect(queue)
         return failure
 
@@ -138,10 +139,10 @@ class Dispatcher:
             watched, self._watched = not self._watched, True
             self._submit(_Job(order, order.share(spans, watched=watched, seconds=_LONGEST)))
 
-    def _run_ahead(self, order: Order, upcoming: Iterator[Call]) -> None:
+    def _run_ahead(self, order: Order, upcoming: Iterator[Call], spare: float) -> None:
         while len(self._running) < self._room and self.unused < _MOST_AHEAD * self._asked:
             call = next(upcoming, None)
-            if call is None or self.unused + call[2] > self.spare:
+            if call is None or self.unused + call[2] > spare:
                 return
             # A call that is over before it could be sent gains nothing.
             if not _SHORTEST < self._timing.mean * call[2] < np.inf:

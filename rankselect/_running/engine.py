@@ -102,8 +102,9 @@ class Engine:
             upcoming = (call for call in upcoming if journal.outputs(order, call) is None)
         if order.missing:
             if dispatcher := self._hired():
-                dispatcher.spare = spare
-            failure = dispatcher.run(order, iter(upcoming)) if dispatcher else self._run_here(order)
+                failure = dispatcher.run(order, iter(upcoming), spare)
+            else:
+                failure = self._run_here(order)
             if failure:
                 if dispatcher and journal:  # the work in hand is worth keeping
                     dispatcher.finish()

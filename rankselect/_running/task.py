@@ -69,6 +69,8 @@ class Task:
         self.simulate, self.needs, self.form = simulate, needs, form_of(simulate)
         self.whole = self.form in ("batched", "scenarios")
         """Whether a span is one call, and cannot be split."""
+        self.watchable = self.form in ("plain", "batched", "seeded")
+        """Whether it is Python code that could draw from the global state."""
         self._drew = self.form not in ("plain", "batched")
         self._bare = needs.value is None and not needs.limited
         self._drawn: tuple[Any, Any] = None, None

@@ -93,7 +93,7 @@ class Contest:
         if self.samples.spent > self.goal.first_stage * self.samples.size:
             return False
         every = [self.samples, *(self.goal.limited.samples if self.goal.limited else ())]
-        if any((each.lows < each.highs).any() for each in every):
+        if not all(each.flat for each in every):
             return False
         return any(f"{v:.9g}" != f"{v:.12g}" for each in every for v in each.lows.tolist())
 

@@ -12,7 +12,7 @@ from rankselect._stats.interval import reach, t_quantile
 def is_flat(samples: Samples, goal: Goal, outcome: Outcome) -> bool:
     """Whether nothing varied. Outputs of 0 or 1 may rightly not, and their bounds allow for it."""
     every = [samples, *(goal.limited.samples if goal.limited else ())]
-    if not all((each.lows == each.highs).all() for each in every):
+    if not all(each.flat for each in every):
         return False
     return outcome.futile or not (outcome.proved and any(each.binary for each in every))
 
@@ -28,14 +28,14 @@ def of_choice(samples: Samples, goal: Goal, outcome: Outcome, *, paired: bool) -
         claimed = room >= reach(t_quantile(exposure.freedom, tail), exposure.squares)
         found.append(exposure.doubt(np.where(claimed, room, np.inf), tail))
 
-    behind = np.zeros(samples.size, dtype=bool)
+    behind, evidence = np.zeros(samples.size, dtype=bool), None
     for best in outcome.selected if len(rivals) else ():
         leads = samples.leads(best, paired=paired)
         behind = leads > -goal.delta
         near = rivals[behind[rivals] & (limited.misses()[rivals] <= 0)] if limited else rivals
         near = near[leads[near].argsort(kind="stable")]
         if len(near) and not (limited and is_known(samples)):
-            evidence = samples.evidence(paired=paired, ordered=True)
+            evidence = evidence or samples.evidence(paired=paired, ordered=True)
             test(evidence.below(near, best), leads[near] + goal.delta)
     if limited:
         ahead = rivals[~behind[rivals]]

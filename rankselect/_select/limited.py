@@ -34,5 +34,4 @@ def is_known(samples: Samples) -> bool:
 
     One that has been the same for all designs, or 0 or 1, may be waiting for a rare event.
     """
-    fixed = bool((samples.lows == samples.highs).all())
-    return fixed and not samples.binary and samples.lows.min() < samples.lows.max()
+    return samples.flat and not samples.binary and samples.lows.min() < samples.lows.max()

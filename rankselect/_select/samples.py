@@ -48,6 +48,11 @@ class Samples:
         return np.maximum(self._squares - self._sums**2 / self.counts, 0) / (self.counts - 1)
 
     @property
+    def flat(self) -> bool:
+        """Whether no design has ever varied."""
+        return bool((self.lows == self.highs).all())
+
+    @property
     def in_step(self) -> bool:
         """Whether the n-th value of every design is its replication n."""
         return not self._skips

@@ -44,7 +44,7 @@ def await_variation(samples: Samples, goal: Goal) -> Iterator[Draw]:
     scale_known = samples.binary and goal.delta < 1
     all_tied = samples.lows.min() == samples.highs.max()
     patience = 1000 if all_tied and not scale_known else CONSTANT_AFTER
-    while (samples.lows == samples.highs).all() and (count := samples.counts[0]) < patience:
+    while samples.flat and (count := samples.counts[0]) < patience:
         # With nothing affordable, the draw of one more is what ends the study unproved.
         extra = max(1, min(count, patience - count, goal.affordable(samples, samples.size)))
         yield Draw.each(np.arange(samples.size), extra)
